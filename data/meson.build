@@ -1,0 +1,1 @@
+install_subdir('.', install_dir: pkgdatadir, exclude_files: 'meson.build')

@@ -1,0 +1,2 @@
+ipa_host_sources = []
+ipa_host_deps = []

@@ -1,0 +1,39 @@
+gtest = dependency('gtest', main: true, required: get_option('tests'))
+gmock = dependency('gmock', required: get_option('tests'))
+pytest = find_program('pytest-3', 'pytest', required: get_option('tests'))
+if not (gtest.found() and gmock.found() and pytest.found())
+  subdir_done()
+endif
+
+# Every suite leaves a JUnit file here, for utils/check to count.
+test_results = meson.project_build_root() / 'test-results'
+
+test_env = {
+  'GTEST_OUTPUT': 'xml:' + test_results + '/',
+  'IPU3CAM_TEST_BUILD': meson.project_build_root(),
+  'IPU3CAM_TEST_SOURCE': meson.project_source_root(),
+  'IPU3CAM_TEST_OUTSIDE': meson.project_source_root() / get_option('outside_data'),
+  'PYTHONDONTWRITEBYTECODE': '1',
+  # Keeps the user's own tunings and profile out of the tests.
+  'XDG_CONFIG_HOME': meson.project_build_root() / 'no-config',
+}
+
+# Optimising GoogleTest's macros triples the compile time.
+test_deps = declare_dependency(include_directories: include_directories('support'),
+                               compile_args: ['-O0', '-g1'],
+                               dependencies: [gtest, gmock, src_headers])
+
+# Each folder declares its GoogleTest suites and adds its pytest files to this list.
+python_tests = []
+
+foreach folder : ['sim/driver', 'sim/model', 'sim/kernel', 'common', 'geometry', 'ipa', 'sandbox',
+                  'pipeline', 'command', 'clients', 'diagnose', 'tune', 'eval', 'fuzz',
+                  'benchmarks']
+  subdir(folder)
+endforeach
+
+foreach file : python_tests
+  name = fs.stem(file).substring(5)
+  test(name, pytest, args: ['-q', '--junitxml', test_results / 'py-' + name + '.xml', file],
+       env: test_env, workdir: meson.project_source_root(), suite: 'python', timeout: 900)
+endforeach

@@ -1,0 +1,51 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+/* Numbers and sizes on the command line. */
+
+#include <ctype.h>
+#include <errno.h>
+#include <math.h>
+#include <stdlib.h>
+
+#include "command.h"
+
+#define LARGEST_SIDE 65535
+
+static const char *read_uint(const char *text, uint32_t lowest, uint32_t highest, uint32_t *value)
+{
+	unsigned long number;
+	char *end;
+
+	if (!isdigit((unsigned char)*text))
+		return NULL;
+
+	errno = 0;
+	number = strtoul(text, &end, 10);
+	if (errno || number < lowest || number > highest)
+		return NULL;
+
+	*value = number;
+	return end;
+}
+
+bool parse_uint(const char *text, uint32_t lowest, uint32_t highest, uint32_t *value)
+{
+	const char *end = read_uint(text, lowest, highest, value);
+
+	return end && !*end;
+}
+
+bool parse_float(const char *text, float *value)
+{
+	char *end;
+
+	*value = strtof(text, &end);
+	return end != text && !*end && isfinite(*value);
+}
+
+bool parse_size(const char *text, struct ipu3cam_size *size)
+{
+	const char *end = read_uint(text, 1, LARGEST_SIDE, &size->width);
+
+	return end && (*end == 'x' || *end == 'X') &&
+	       parse_uint(end + 1, 1, LARGEST_SIDE, &size->height);
+}

@@ -1,0 +1,3 @@
+command_sources = files(run_command('find', '.', '-name', '*.c', check: true).stdout().split())
+
+command_deps = [libipu3cam_dep, common, libm, libdl, libpng, libtiff, libjson, libudev, libyaml]

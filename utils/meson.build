@@ -1,0 +1,4 @@
+subdir('sim')
+subdir('ipu3cam')
+subdir('tune')
+subdir('eval')
