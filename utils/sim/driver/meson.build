@@ -1,0 +1,1 @@
+sim_driver = declare_dependency(include_directories: include_directories('..'))

@@ -1,0 +1,71 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* A machine file, read and checked. docs/machines.md describes the format. */
+#pragma once
+
+#include <stdbool.h>
+#include <stddef.h>
+
+#include "driver/sensor_spec.h"
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+#define MACHINE_CAMERAS_MAX 4
+#define MACHINE_TEXT_BYTES  128
+#define MACHINE_ERROR_BYTES 1024
+#define ENTITY_NAME_BYTES   32
+
+enum kernel_version {
+	KERNEL_6_1,
+	KERNEL_6_12,
+};
+
+struct lens_spec {
+	char driver[ENTITY_NAME_BYTES]; /* "dw9719" */
+	char entity[ENTITY_NAME_BYTES]; /* "dw9719 2-000c" */
+	int max_position;
+	bool powers_sensor; /* while its node is open */
+	bool binds;	    /* false: no entity, and the CIO2 never completes its graph */
+};
+
+struct machine_camera {
+	char entity[ENTITY_NAME_BYTES];	    /* "ov8865 2-0010" */
+	char i2c[ENTITY_NAME_BYTES];	    /* "2-0010" */
+	char acpi_path[MACHINE_TEXT_BYTES]; /* firmware_node/path: "\_SB_.PCI0.LNK0" */
+	int port;			    /* of the CIO2, 0 to 3 */
+	int lanes;
+	int firmware_rotation; /* degrees, or -1 where the firmware does not say */
+	int firmware_location; /* V4L2_CAMERA_ORIENTATION_*, or -1 likewise */
+	int mounted_rotation;  /* the truth: 0, 90, 180 or 270 */
+	bool mirrored;	       /* with no flip set, and after mounted_rotation is undone */
+	bool binds;	       /* false: no entity, and the CIO2 never completes its graph */
+	struct sensor_spec sensor;
+	bool has_lens;
+	struct lens_spec lens;
+};
+
+struct machine {
+	char name[MACHINE_TEXT_BYTES];
+	enum kernel_version kernel;
+	struct {
+		char sys_vendor[MACHINE_TEXT_BYTES];
+		char product_name[MACHINE_TEXT_BYTES];
+		char product_sku[MACHINE_TEXT_BYTES];
+		char board_name[MACHINE_TEXT_BYTES];
+	} dmi;
+	bool imgu_first; /* the ImgU probes before the CIO2, and takes the lower node numbers */
+	struct machine_camera cameras[MACHINE_CAMERAS_MAX]; /* in the order that they bind */
+	unsigned int camera_count;
+};
+
+/*
+ * Reads FOLDER/NAME.yaml, or else the file of that name. FOLDER holds the shipped machines, and
+ * their sensors under sensors/. Returns 0, or -1 with one line for the user in error.
+ */
+int machine_load(struct machine *machine, const char *name_or_path, const char *folder,
+		 enum kernel_version kernel, char error[MACHINE_ERROR_BYTES]);
+
+#ifdef __cplusplus
+}
+#endif
