@@ -29,6 +29,8 @@ extern "C" {
 
 #define YAML_MAX_BYTES (1024 * 1024)
 #define YAML_MAX_DEPTH 16
+#define YAML_MAX_KEYS 256 /* in one mapping */
+#define YAML_MAX_KEY_BYTES 128
 #define YAML_MAX_ALIASES 64
 #define YAML_MAX_VALUES 200000 /* with the aliases expanded */
 
