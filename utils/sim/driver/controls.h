@@ -11,8 +11,8 @@
 extern "C" {
 #endif
 
-#define CONTROLS_MAX	   32
-#define CONTROL_MENU_MAX   12
+#define CONTROLS_MAX 32
+#define CONTROL_MENU_MAX 12
 #define CONTROL_NAME_BYTES 32
 
 struct control_range {

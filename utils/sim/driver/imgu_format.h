@@ -25,7 +25,8 @@ struct imgu_setup {
 	struct v4l2_rect compose; /* BDS: COMPOSE on pad 0 */
 	struct v4l2_rect gdc;	  /* the format of pad 0 at the last S_FMT on an image node */
 	bool viewfinder_linked;
-	bool still; /* the mode control */
+	bool still; /* the mode control, as it stood at the last S_FMT or TRY_FMT on an image node
+		     */
 };
 
 /* The state after probe. */
@@ -39,7 +40,8 @@ void imgu_try_format(enum imgu_image image, struct v4l2_pix_format_mplane *forma
  * from the format of pad 0, and rounds all three rectangles in place.
  */
 void imgu_set_format(struct imgu_setup *setup, enum imgu_image image,
-		     struct v4l2_pix_format_mplane *format, uint32_t pad_width, uint32_t pad_height);
+		     struct v4l2_pix_format_mplane *format, uint32_t pad_width,
+		     uint32_t pad_height);
 
 #ifdef __cplusplus
 }

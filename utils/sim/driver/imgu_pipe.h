@@ -5,6 +5,7 @@
 #include <linux/intel-ipu3.h>
 
 #include "driver/imgu_format.h"
+#include "driver/imgu_geometry.h"
 #include "driver/machine.h"
 
 #ifdef __cplusplus
@@ -21,9 +22,12 @@ enum imgu_verdict {
 
 struct imgu_pipe {
 	struct ipu3_uapi_params params; /* every block as last accepted, or its default */
-	struct imgu_setup setup;
+	struct imgu_geometry geometry;
+	enum kernel_version kernel;
+	unsigned int hazards; /* enum imgu_hazard bits */
 
-	/* One line for the user, or empty. A verdict other than IMGU_STARTS is always a violation. */
+	/* One line for the user, or empty. A verdict other than IMGU_STARTS is always a violation.
+	 */
 	char violation[IMGU_REASON_BYTES];
 	char warning[IMGU_REASON_BYTES]; /* accepted, with an unknown effect on silicon */
 };

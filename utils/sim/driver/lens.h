@@ -23,9 +23,7 @@ void lens_close(struct lens *lens);
 /* Every ioctl but the three for events. */
 int lens_ioctl(struct lens *lens, const void *file, unsigned int request, void *arg);
 struct control_handler *lens_controls(struct lens *lens);
-
-/* Where the coil pulls the lens, from 0 to 1 of its range. An unpowered lens is parked at 0. */
-double lens_drive(const struct lens *lens);
+bool lens_has_events(const struct lens *lens);
 
 #ifdef __cplusplus
 }

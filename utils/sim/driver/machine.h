@@ -12,9 +12,9 @@ extern "C" {
 #endif
 
 #define MACHINE_CAMERAS_MAX 4
-#define MACHINE_TEXT_BYTES  128
+#define MACHINE_TEXT_BYTES 128
 #define MACHINE_ERROR_BYTES 1024
-#define ENTITY_NAME_BYTES   32
+#define ENTITY_NAME_BYTES 32
 
 enum kernel_version {
 	KERNEL_6_1,
@@ -25,6 +25,7 @@ struct lens_spec {
 	char driver[ENTITY_NAME_BYTES]; /* "dw9719" */
 	char entity[ENTITY_NAME_BYTES]; /* "dw9719 2-000c" */
 	int max_position;
+	bool has_events;
 	bool powers_sensor; /* while its node is open */
 	bool binds;	    /* false: no entity, and the CIO2 never completes its graph */
 };
@@ -35,12 +36,10 @@ struct machine_camera {
 	char acpi_path[MACHINE_TEXT_BYTES]; /* firmware_node/path: "\_SB_.PCI0.LNK0" */
 	int port;			    /* of the CIO2, 0 to 3 */
 	int lanes;
-	int firmware_rotation; /* degrees, or -1 where the firmware does not say */
-	int firmware_location; /* V4L2_CAMERA_ORIENTATION_*, or -1 likewise */
-	int mounted_rotation;  /* the truth: 0, 90, 180 or 270 */
-	bool mirrored;	       /* with no flip set, and after mounted_rotation is undone */
-	bool binds;	       /* false: no entity, and the CIO2 never completes its graph */
-	struct sensor_spec sensor;
+	int firmware_rotation;	   /* degrees, or -1 where the firmware does not say */
+	int firmware_location;	   /* V4L2_CAMERA_ORIENTATION_*, or -1 likewise */
+	bool binds;		   /* false: no entity, and the CIO2 never completes its graph */
+	struct sensor_spec sensor; /* sensor.physics is ready for the sensor model */
 	bool has_lens;
 	struct lens_spec lens;
 };

@@ -6,18 +6,13 @@
 
 #include "driver/controls.h"
 #include "driver/machine.h"
+#include "model/assume.h"
 
 #ifdef __cplusplus
 extern "C" {
 #endif
 
 struct sensor;
-
-/* What --assume says in place of the sensor's file. A negative value says nothing. */
-struct sensor_assumptions {
-	int exposure_delay, gain_delay, vblank_delay; /* frames */
-	double pixel_rate_factor;		      /* true rate over reported rate */
-};
 
 /* The TRY state of one open file. */
 struct sensor_file {
@@ -26,16 +21,17 @@ struct sensor_file {
 };
 
 /* One frame as the chip really sends it, which is not always what its driver reports. */
-struct sensor_frame {
-	unsigned int width, height; /* may differ from the format: see the stale mode */
-	bool empty;		    /* it starts and ends, but carries no line */
-	uint64_t readout_ns;	    /* from its start to its end */
-	uint64_t duration_ns;	    /* from its start to the next frame's */
+struct sensor_output {
+	/* Complete but for sequence and start_ns. Its size is not the format's in a stale mode. */
+	struct sensor_frame frame;
+	bool empty;	      /* it starts and ends, but carries no line */
+	uint64_t readout_ns;  /* from its start to its end */
+	uint64_t duration_ns; /* from its start to the next frame's */
 };
 
-/* camera must outlive the sensor; assumptions may be NULL. NULL without memory. */
+/* camera must outlive the sensor. NULL without memory. */
 struct sensor *sensor_create(const struct machine_camera *camera,
-			     const struct sensor_assumptions *assumptions);
+			     const struct assumptions *assumptions);
 void sensor_destroy(struct sensor *sensor);
 
 void sensor_open(const struct sensor *sensor, struct sensor_file *file);
@@ -50,7 +46,8 @@ bool sensor_has_events(const struct sensor *sensor);
 /* The active format, for link validation. */
 struct v4l2_mbus_framefmt sensor_format(const struct sensor *sensor);
 
-/* For the CIO2's start: 0, -ENOENT with neither LINK_FREQ nor PIXEL_RATE, -EINVAL for a rate of 0. */
+/* For the CIO2's start: 0, -ENOENT with neither LINK_FREQ nor PIXEL_RATE, -EINVAL for a rate of 0.
+ */
 int sensor_check_link_rate(struct sensor *sensor);
 
 int sensor_start(struct sensor *sensor);
@@ -60,10 +57,13 @@ void sensor_stop(struct sensor *sensor);
  * Call at the start of every frame, captured or not, before FRAME_SYNC is sent. A control written
  * after the call for frame N shows in frame N + its delay.
  */
-void sensor_begin_frame(struct sensor *sensor, struct sensor_frame *frame);
+void sensor_begin_frame(struct sensor *sensor, struct sensor_output *output);
 
 /* Keeps the chip powered while it does not stream, as an open lens node does. Calls nest. */
 void sensor_hold_power(struct sensor *sensor, bool hold);
+
+/* For the lens: where its coil pulls it, from 0 to 1 of its range. */
+void sensor_move_lens(struct sensor *sensor, float position);
 
 #ifdef __cplusplus
 }
