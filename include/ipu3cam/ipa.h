@@ -88,9 +88,12 @@ enum ipu3cam_ipa_input_flags {
 
 /*
  * One turn of the loop: the statistics of one frame in; out come the parameters of the next frame
- * to be processed, and sensor settings for a frame further ahead. Controls are complete: every
- * field holds its value in force, and "set" names those that the application has ever given. For
- * af_trigger and af_pause, "set" of next_controls names each event once.
+ * to be processed, and sensor settings for a frame further ahead.
+ *
+ * In the controls, "set" names the values in force; the module has defaults for the rest, but obeys
+ * any frame duration limit that is not zero. Making a mode automatic withdraws its manual values,
+ * and colour_gains and colour_temperature_k withdraw each other. For af_trigger and af_pause, "set"
+ * of next_controls names each event once.
  *
  * Where the ImgU is not used the library samples the frame, and fills in the AWB statistics and
  * their grid, with the black level not removed. The parameters are then ignored.
@@ -131,6 +134,10 @@ struct ipu3cam_ipa_setup {
 	size_t tuning_bytes;
 	ipu3cam_log_fn log;
 	void *log_user_data;
+
+	/* The sensor's shipped tuning, for the sections that "tuning" lacks. May be NULL. */
+	const void *base_tuning;
+	size_t base_tuning_bytes;
 };
 
 struct ipu3cam_ipa_module {
