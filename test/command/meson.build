@@ -1,0 +1,13 @@
+python_tests += files('test_convert.py')
+
+packing = files('../../utils/ipu3cam/picture/packing.c')
+picture_headers = include_directories('../../utils/ipu3cam/picture')
+libpacking = static_library('packing', packing)
+
+test('packing', executable('packing_test', 'packing_test.cpp', link_with: libpacking,
+                           include_directories: picture_headers, dependencies: test_deps),
+     env: test_env, suite: 'command')
+
+unpack_benchmark = executable('unpack_benchmark', 'unpack_benchmark.c', link_with: libpacking,
+                              include_directories: picture_headers)
+benchmark('unpack', unpack_benchmark)

@@ -49,3 +49,31 @@ bool parse_size(const char *text, struct ipu3cam_size *size)
 	return end && (*end == 'x' || *end == 'X') &&
 	       parse_uint(end + 1, 1, LARGEST_SIDE, &size->height);
 }
+
+int parse_uint_option(const char *option, const char *text, uint32_t lowest, uint32_t highest,
+		      uint32_t *value)
+{
+	if (parse_uint(text, lowest, highest, value))
+		return 0;
+
+	return fail_usage("%s takes a whole number from %u to %u, not '%s'", option, lowest,
+			  highest, text);
+}
+
+int parse_float_option(const char *option, const char *text, float lowest, float highest,
+		       float *value)
+{
+	if (parse_float(text, value) && *value >= lowest && *value <= highest)
+		return 0;
+
+	return fail_usage("%s takes a number from %g to %g, not '%s'", option, lowest, highest,
+			  text);
+}
+
+int parse_size_option(const char *option, const char *text, struct ipu3cam_size *size)
+{
+	if (parse_size(text, size))
+		return 0;
+
+	return fail_usage("%s takes a size such as 1280x720, not '%s'", option, text);
+}

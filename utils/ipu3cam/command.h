@@ -39,5 +39,12 @@ bool parse_uint(const char *text, uint32_t lowest, uint32_t highest, uint32_t *v
 bool parse_float(const char *text, float *value);
 bool parse_size(const char *text, struct ipu3cam_size *size);
 
+/* These report a usage error about the option instead. */
+int parse_uint_option(const char *option, const char *text, uint32_t lowest, uint32_t highest,
+		      uint32_t *value);
+int parse_float_option(const char *option, const char *text, float lowest, float highest,
+		       float *value);
+int parse_size_option(const char *option, const char *text, struct ipu3cam_size *size);
+
 /* Becomes "python3 -m package" with the arguments after argv[0]. Returns only on failure. */
 int exec_python(const char *package, int argc, char **argv);

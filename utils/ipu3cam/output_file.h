@@ -1,0 +1,27 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* A file that appears whole or not at all. Failures are reported, and returned as EXIT_FAILURE. */
+#pragma once
+
+#include <limits.h>
+#include <stdbool.h>
+#include <stdio.h>
+
+struct output_file {
+	FILE *stream; /* NULL when not open */
+	const char *name;
+	char target[PATH_MAX]; /* empty for a pipe or device, which is written in place */
+	char temporary[PATH_MAX];
+	bool temporary_exists;
+};
+
+/* "-" is standard output. The name must outlive the file. */
+int output_open(struct output_file *file, const char *name);
+
+/* Puts the file in place, replacing any old one, and closes it. */
+int output_commit(struct output_file *file);
+
+/* Leaves any old file as it was. Does nothing to a file that is not open. */
+void output_discard(struct output_file *file);
+
+/* Commits an open file if status is 0, else discards it. Returns the status that results. */
+int output_finish(struct output_file *file, int status);

@@ -1,0 +1,212 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+
+#include "source.h"
+
+#include <ctype.h>
+#include <errno.h>
+#include <fcntl.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "../command.h"
+#include "../fields.h"
+#include "codecs.h"
+
+#define IMGU_STRIDE_STEP 64
+
+int source_parse_option(struct source_options *options, int option, char **argv)
+{
+	switch (option) {
+	case OPTION_FROM:
+		options->format = optarg;
+		return 0;
+	case OPTION_SIZE:
+		return parse_size_option("--size", optarg, &options->size);
+	case OPTION_STRIDE:
+		return parse_uint_option("--stride", optarg, 1, 1 << 20, &options->stride);
+	case OPTION_ORDER:
+		options->has_order = true;
+		return parse_name(bayer_order_names, optarg, "--order", &options->order);
+	case OPTION_BLACK_LEVEL:
+		options->has_black = true;
+		return parse_float_option("--black-level", optarg, 0, RAW_WHITE - 1,
+					  &options->black);
+	case OPTION_YCBCR:
+		return parse_name(ycbcr_names, optarg, "--ycbcr", &options->ycbcr);
+	case OPTION_ALL_FRAMES:
+		options->all_frames = true;
+		return 0;
+	default:
+		return fail_option(option, argv);
+	}
+}
+
+/* Understands the words of a name such as chart_2592x1536_8bit_GRBG.raw. */
+static void learn_from_name(struct source *source)
+{
+	const char *word = basename(source->name);
+
+	while (*word) {
+		char text[16] = "";
+		struct ipu3cam_size size;
+		size_t length = 0;
+
+		while (isalnum((unsigned char)word[length]))
+			length++;
+		if (length < sizeof(text))
+			memcpy(text, word, length);
+		word += length + !!word[length];
+
+		if (parse_size(text, &size))
+			source->layout.size = size;
+		if (!strcasecmp(text, "8bit") && source->layout.format == FORMAT_RAW &&
+		    !source->options->format)
+			source->layout.format = FORMAT_RAW8;
+		for (int32_t order = 0; bayer_order_names[order]; order++) {
+			if (!strcasecmp(text, bayer_order_names[order]))
+				source->layout.order = order;
+		}
+	}
+}
+
+static bool holds_frames(const struct source *source, size_t stride, size_t length)
+{
+	struct frame_layout layout = source->layout;
+	size_t bytes;
+
+	layout.stride = stride;
+	bytes = frame_bytes(&layout);
+
+	return source->options->all_frames ? length && length % bytes == 0 : length == bytes;
+}
+
+static int choose_stride(struct source *source, size_t length)
+{
+	struct frame_layout *layout = &source->layout;
+	size_t tight = frame_line_bytes(layout->format, layout->size.width);
+	size_t padded = ROUND_UP(tight, IMGU_STRIDE_STEP);
+
+	layout->stride = source->options->stride ? source->options->stride : tight;
+	if (layout->stride < tight)
+		return fail("a stride of %zu is too short: a line needs %zu bytes", layout->stride,
+			    tight);
+	if (source->options->stride || padded == tight || !holds_frames(source, padded, length))
+		return 0;
+	if (holds_frames(source, tight, length))
+		return fail("%s could have lines of %zu or of %zu bytes; give --stride",
+			    source->name, tight, padded);
+
+	layout->stride = padded;
+	return 0;
+}
+
+static int count_frames(struct source *source, size_t length)
+{
+	const struct frame_layout *layout = &source->layout;
+	size_t bytes;
+
+	if (!layout->size.width)
+		return fail_usage("%s does not say how large it is; give --size WxH", source->name);
+	if (choose_stride(source, length))
+		return EXIT_FAILURE;
+
+	bytes = frame_bytes(layout);
+	source->frame_count = length / bytes;
+	if (holds_frames(source, layout->stride, length))
+		return 0;
+
+	return fail("%s has %zu bytes, but a %s frame of %ux%u has %zu%s", source->name, length,
+		    format_name(layout->format), layout->size.width, layout->size.height, bytes,
+		    length && length % bytes == 0 ? "; for several frames, give --all-frames" : "");
+}
+
+int source_open(struct source *source, const char *name, const struct source_options *options)
+{
+	struct stat file;
+
+	*source = (struct source){ .name = name, .options = options, .frame_count = 1 };
+
+	if (stat(name, &file))
+		return fail("cannot read %s: %s", name, strerror(errno));
+	if (!S_ISREG(file.st_mode))
+		return fail("cannot read %s: it is not an ordinary file", name);
+	if (choose_format(options->format, "--from", name, &source->layout.format))
+		return EXIT_USAGE;
+
+	source->stream = fopen(name, "re");
+	if (!source->stream)
+		return fail("cannot read %s: %s", name, strerror(errno));
+
+	learn_from_name(source);
+	source->layout.ycbcr = options->ycbcr;
+	if (options->size.width)
+		source->layout.size = options->size;
+	if (options->has_order)
+		source->layout.order = options->order;
+
+	return format_is_bare(source->layout.format) ? count_frames(source, file.st_size) : 0;
+}
+
+void source_close(struct source *source)
+{
+	if (source->stream)
+		fclose(source->stream);
+	source->stream = NULL;
+}
+
+static int read_bare(struct source *source, struct picture *picture)
+{
+	size_t bytes = frame_bytes(&source->layout);
+	uint8_t *frame = malloc(bytes);
+	int status;
+
+	if (!frame)
+		return fail("out of memory");
+
+	if (fread(frame, bytes, 1, source->stream) == 1)
+		status = frame_to_picture(&source->layout, frame, picture);
+	else
+		status = fail("cannot read a frame of %zu bytes from %s", bytes, source->name);
+
+	free(frame);
+	return status;
+}
+
+static int decode(struct source *source, struct picture *picture)
+{
+	switch (source->layout.format) {
+	case FORMAT_PNG:
+		return picture_read_png(source->stream, source->name, picture);
+	case FORMAT_PNM:
+	case FORMAT_PGM:
+		return picture_read_pnm(source->stream, source->name, picture);
+	case FORMAT_DNG:
+		return picture_read_dng(source->stream, source->name, picture);
+	default:
+		return read_bare(source, picture);
+	}
+}
+
+int source_read(struct source *source, struct picture *picture)
+{
+	const struct source_options *options = source->options;
+	struct ipu3cam_size size = options->size;
+
+	*picture = (struct picture){ 0 };
+	if (decode(source, picture))
+		return EXIT_FAILURE;
+
+	if (size.width &&
+	    (size.width != picture->size.width || size.height != picture->size.height))
+		return fail("%s is %ux%u, not %ux%u", source->name, picture->size.width,
+			    picture->size.height, size.width, size.height);
+
+	if (source->layout.format != FORMAT_DNG || options->has_order)
+		picture->raw.order = source->layout.order;
+	if (options->has_black)
+		picture->raw.black = options->black * picture->white / RAW_WHITE;
+
+	return 0;
+}
