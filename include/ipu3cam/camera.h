@@ -52,7 +52,7 @@ int ipu3cam_context_get_fd(const struct ipu3cam_context *context);
 /* Does the waiting work without blocking, and runs the callbacks of completed requests. */
 int ipu3cam_context_dispatch(struct ipu3cam_context *context);
 
-/* Cameras belong to the context, front ones first. Returns NULL past the last. */
+/* Cameras belong to the context: front, back, then infrared. Returns NULL past the last. */
 struct ipu3cam_camera *ipu3cam_context_get_camera(const struct ipu3cam_context *context,
 						  unsigned int index);
 
@@ -76,6 +76,12 @@ struct ipu3cam_camera_info {
 	struct ipu3cam_rect active_area;
 	struct ipu3cam_size pixel_size_nm; /* zero if unknown */
 	uint32_t test_patterns;		   /* a bit for each enum ipu3cam_test_pattern */
+
+	/*
+	 * If so, a mounting at 180 degrees and a mirrored module are already undone in every
+	 * stream. If not, pictures come as mounted and validation clears the flip flags.
+	 */
+	uint32_t can_flip;
 };
 
 /* Safe from any thread. */
@@ -96,7 +102,7 @@ enum ipu3cam_role {
 
 /*
  * Writes up to "capacity" of the sizes to offer in a format, smallest first, and returns how many
- * there are. Other even sizes work too, except for raw. Safe from any thread.
+ * there are. Other even sizes work too, in NV12. Safe from any thread.
  */
 int ipu3cam_camera_get_sizes(const struct ipu3cam_camera *camera, enum ipu3cam_format format,
 			     struct ipu3cam_size *sizes, size_t capacity);
@@ -182,7 +188,7 @@ struct ipu3cam_result {
 	struct ipu3cam_metadata metadata;
 };
 
-/* The result is valid during the call. The callback may queue requests, but not stop. */
+/* The result is valid during the call. The callback may queue, but not stop, release or free. */
 typedef void (*ipu3cam_complete_fn)(void *user_data, const struct ipu3cam_result *result);
 
 /* The controls, which may be NULL, hold from the first frame. */
@@ -191,8 +197,8 @@ int ipu3cam_camera_start(struct ipu3cam_camera *camera, const struct ipu3cam_con
 
 /*
  * Copies the request; its buffers must stay open until it completes. Each request that is accepted
- * completes exactly once, in order. Returns -ENOBUFS while 64 are waiting, and -ENODEV once the
- * device has gone.
+ * completes exactly once, in order. Returns -ENOBUFS while 64 are waiting, -ENODEV once the device
+ * has gone, and -EIO once the stream has failed beyond repair.
  */
 int ipu3cam_camera_queue(struct ipu3cam_camera *camera, const struct ipu3cam_request *request);
 

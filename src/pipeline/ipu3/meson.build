@@ -1,4 +1,16 @@
-library_sources = files('version.c') + geometry_sources + ipa_host_sources
+library_sources = files(
+  'formats.c',
+  'imgu.c',
+  'log.c',
+  'sized.c',
+  'v4l2/dmabuf.c',
+  'v4l2/media.c',
+  'v4l2/node.c',
+  'v4l2/subdev.c',
+  'v4l2/topology.c',
+  'v4l2/video.c',
+  'version.c',
+) + geometry_sources + ipa_host_sources
 library_deps = [src_headers, common, libm, libudev, libdrm_headers] + ipa_host_deps
 
 version_script = meson.current_source_dir() / 'libipu3cam.sym'

@@ -1,0 +1,44 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* The names and layouts of the IPU3's pixel formats. */
+#pragma once
+
+#include <stdbool.h>
+
+#include <ipu3cam/types.h>
+
+#include "common/util.h"
+
+#define RAW_BLOCK_PIXELS 25
+#define RAW_BLOCK_BYTES 32
+
+static inline bool size_equal(struct ipu3cam_size a, struct ipu3cam_size b)
+{
+	return a.width == b.width && a.height == b.height;
+}
+
+static inline uint64_t size_area(struct ipu3cam_size size)
+{
+	return (uint64_t)size.width * size.height;
+}
+
+/* Lines hold an even number of blocks. */
+static inline uint32_t raw_stride(uint32_t width)
+{
+	return DIV_ROUND_UP(width, 2 * RAW_BLOCK_PIXELS) * 2 * RAW_BLOCK_BYTES;
+}
+
+static inline uint32_t nv12_stride(uint32_t width)
+{
+	return ROUND_UP(width, 64);
+}
+
+uint32_t raw_fourcc(enum ipu3cam_bayer_order order);
+
+/* Returns -1 for a media bus code that the CIO2 cannot capture. */
+int bayer_order_of_code(uint32_t code);
+
+/* The order after reading out from the other side, or the other end. */
+enum ipu3cam_bayer_order bayer_order_flip(enum ipu3cam_bayer_order order, bool hflip, bool vflip);
+
+/* "GRBG" and so on, by enum ipu3cam_bayer_order, and then NULL. */
+extern const char *const bayer_order_names[];

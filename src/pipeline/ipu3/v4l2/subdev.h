@@ -1,0 +1,67 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/*
+ * Sub-devices: formats, selections, controls and events. Functions that read return an error
+ * silently, since drivers differ in what they have; those that write log it.
+ */
+#pragma once
+
+#include <linux/v4l2-subdev.h>
+#include <linux/videodev2.h>
+
+#include <ipu3cam/types.h>
+
+#include "media.h"
+
+struct subdev_format {
+	uint32_t code;
+	struct ipu3cam_size size;
+};
+
+struct control_range {
+	int64_t minimum;
+	int64_t maximum;
+	int64_t step;
+	int64_t initial;
+	uint32_t flags;
+};
+
+struct control_value {
+	uint32_t id;
+	int32_t value;
+};
+
+#define SUBDEV_MAX_CONTROLS 8
+
+int subdev_open(struct node *subdev, const struct media_entity *entity, const struct logger *log);
+
+/* Whether an error means only that the driver has no such thing. */
+bool subdev_lacks(int error);
+
+/* These return -EINVAL past the last. A range of sizes gives its largest. */
+int subdev_enum_code(const struct node *subdev, uint32_t pad, uint32_t index, uint32_t *code);
+int subdev_enum_size(const struct node *subdev, uint32_t pad, uint32_t code, uint32_t index,
+		     struct ipu3cam_size *size);
+
+int subdev_get_format(const struct node *subdev, uint32_t pad, struct subdev_format *format);
+
+/* Leaves in the format what the driver made of it. */
+int subdev_set_format(const struct node *subdev, uint32_t pad, struct subdev_format *format);
+
+int subdev_get_selection(const struct node *subdev, uint32_t pad, uint32_t target,
+			 struct ipu3cam_rect *rect);
+int subdev_set_selection(const struct node *subdev, uint32_t pad, uint32_t target,
+			 const struct ipu3cam_rect *rect);
+
+int subdev_query_control(const struct node *subdev, uint32_t id, struct control_range *range);
+int subdev_query_menu(const struct node *subdev, uint32_t id, uint32_t index, char name[32]);
+int subdev_get_control(const struct node *subdev, uint32_t id, int32_t *value);
+int subdev_get_control64(const struct node *subdev, uint32_t id, int64_t *value);
+
+/* Writes up to SUBDEV_MAX_CONTROLS in one call, and leaves in them what the driver took. */
+int subdev_set_controls(const struct node *subdev, struct control_value *values, size_t count);
+int subdev_set_control(const struct node *subdev, uint32_t id, int32_t value);
+
+int subdev_subscribe_frame_sync(const struct node *subdev);
+
+/* The newest start of frame, which is all that the kernel keeps. Returns 1, or 0 if none is new. */
+int subdev_take_frame_sync(const struct node *subdev, uint32_t *sequence, uint64_t *timestamp_ns);
