@@ -1,0 +1,60 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* One of the library's cameras as libcamera's: its properties, buffers and requests. */
+#pragma once
+
+#include <array>
+#include <memory>
+#include <vector>
+
+#include <ipu3cam/camera.h>
+
+#include "libcamera/internal/camera.h"
+
+#include "compat.h"
+#include "controls.h"
+#include "metadata.h"
+
+namespace ipu3cam
+{
+
+class Configuration;
+
+/* All but handle() is for the camera manager's thread. */
+class CameraData final : public Camera::Private
+{
+public:
+	static std::shared_ptr<Camera> create(PipelineHandler *pipe, ipu3cam_camera *camera);
+	static CameraData *of(Camera *camera) { return static_cast<CameraData *>(camera->_d()); }
+
+	CameraData(PipelineHandler *pipe, ipu3cam_camera *camera);
+
+	ipu3cam_camera *handle() const { return handle_; }
+
+	/* These need the library's camera acquired. */
+	int configure(Configuration &config);
+	int restore_configuration();
+	int export_buffers(const Stream *stream,
+			   std::vector<std::unique_ptr<FrameBuffer>> &buffers);
+	int start(const ControlList *controls);
+	int queue(Request *request);
+
+private:
+	/* More than the library lets wait, and a divisor of the sequence number's range. */
+	static constexpr size_t modes_kept = 128;
+
+	void publish_properties();
+	void publish_controls();
+	size_t index_of(const Stream *stream) const { return stream - streams_.data(); }
+	void complete(const ipu3cam_result &result);
+
+	ipu3cam_camera *handle_;
+	ipu3cam_camera_info info_ = {};
+	ipu3cam_config config_ = {};
+	std::array<Stream, IPU3CAM_MAX_STREAMS> streams_;
+
+	ControlTranslator controls_;
+	MetadataTranslator metadata_;
+	std::array<Modes, modes_kept> modes_by_request_;
+};
+
+} /* namespace ipu3cam */

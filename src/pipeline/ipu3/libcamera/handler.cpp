@@ -1,0 +1,276 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+/* The pipeline handler that libcamera sees, and which camera has the hardware. */
+
+#include <algorithm>
+#include <cerrno>
+#include <memory>
+#include <vector>
+
+#include <libcamera/base/event_notifier.h>
+#include <libcamera/base/thread.h>
+
+#include "libcamera/internal/device_enumerator.h"
+#include "libcamera/internal/media_device.h"
+#include "libcamera/internal/pipeline_handler.h"
+
+#include "camera_data.h"
+#include "configuration.h"
+
+namespace ipu3cam
+{
+
+LOG_DEFINE_CATEGORY(IPU3Cam)
+
+namespace
+{
+
+void log_from_library(void *user_data, ipu3cam_log_level level, const char *message)
+{
+	if (level == IPU3CAM_LOG_ERROR)
+		LOG(IPU3Cam, Error) << message;
+	else if (level == IPU3CAM_LOG_WARNING)
+		LOG(IPU3Cam, Warning) << message;
+	else if (level == IPU3CAM_LOG_INFO)
+		LOG(IPU3Cam, Info) << message;
+	else if (logCategoryIPU3Cam().severity() <=
+		 LogDebug) /* old versions format it regardless */
+		LOG(IPU3Cam, Debug) << message;
+}
+
+class Handler final : public PipelineHandler
+{
+public:
+	explicit Handler(CameraManager *manager) : PipelineHandler(manager) {}
+
+	bool match(DeviceEnumerator *enumerator) override;
+	std::unique_ptr<CameraConfiguration> generateConfiguration(Camera *camera,
+								   compat::Roles roles) override;
+	int configure(Camera *camera, CameraConfiguration *config) override;
+	int exportFrameBuffers(Camera *camera, Stream *stream,
+			       std::vector<std::unique_ptr<FrameBuffer>> *buffers) override;
+	int start(Camera *camera, const ControlList *controls) override;
+
+private:
+	int queueRequestDevice(Camera *camera, Request *request) override;
+	void stopDevice(Camera *camera) override;
+	void releaseDevice(Camera *camera) override;
+
+	bool open_context();
+	bool lock_media();
+	int take_hardware(Camera *camera);
+	int regain_hardware(Camera *camera);
+	void give_up_hardware(Camera *camera);
+	void dispatch() { ipu3cam_context_dispatch(context_.get()); }
+	void device_removed();
+
+	std::vector<MediaDevice *> media_;
+	std::unique_ptr<ipu3cam_context, void (*)(ipu3cam_context *)> context_{
+		nullptr, ipu3cam_context_free
+	};
+	std::unique_ptr<EventNotifier> notifier_;
+
+	/* The one camera that is acquired in the library. */
+	ipu3cam_camera *owner_ = nullptr;
+	Camera *streaming_ = nullptr;
+	bool removed_ = false;
+};
+
+bool Handler::open_context()
+{
+	ipu3cam_context_options options = {};
+	ipu3cam_context *context;
+
+	options.struct_size = sizeof(options);
+	options.flags = IPU3CAM_CONTEXT_CALLER_LOCKS;
+	options.log = log_from_library;
+	if (ipu3cam_context_new(&options, &context) < 0)
+		return false;
+
+	context_.reset(context);
+	notifier_ = std::make_unique<EventNotifier>(ipu3cam_context_get_fd(context),
+						    EventNotifier::Read);
+	notifier_->activated.connect(this, &Handler::dispatch);
+
+	return true;
+}
+
+/* On failure the media devices go back, and the built-in handler has its turn. */
+bool Handler::match(DeviceEnumerator *enumerator)
+{
+	const auto cio2 = acquireMediaDevice(enumerator, DeviceMatch("ipu3-cio2"));
+	const auto imgu = acquireMediaDevice(enumerator, DeviceMatch("ipu3-imgu"));
+
+	if (!cio2 || !imgu || !open_context() || !ipu3cam_context_get_camera(context_.get(), 0))
+		return false;
+
+	for (const auto &media : { cio2, imgu }) {
+		media_.push_back(&*media);
+		media->disconnected.connect(this, &Handler::device_removed);
+		hotplugMediaDevice(media);
+	}
+
+	for (unsigned int i = 0; auto *camera = ipu3cam_context_get_camera(context_.get(), i); i++)
+		registerCamera(CameraData::create(this, camera));
+
+	return true;
+}
+
+/* Runs just before libcamera disconnects the cameras, after which no request may complete. */
+void Handler::device_removed()
+{
+	if (streaming_)
+		stop(streaming_);
+	removed_ = true;
+}
+
+std::unique_ptr<CameraConfiguration> Handler::generateConfiguration(Camera *camera,
+								    compat::Roles roles)
+{
+	return Configuration::generate(CameraData::of(camera)->handle(), roles);
+}
+
+/* Old versions unlock when any camera is released, though another is still in use. */
+bool Handler::lock_media()
+{
+	return std::all_of(media_.begin(), media_.end(),
+			   [](MediaDevice *media) { return media->lock(); });
+}
+
+/*
+ * PipeWire keeps a camera configured for seconds after its last frame, and people switch cameras
+ * faster than that. So only a camera that streams excludes the others of its process.
+ */
+int Handler::take_hardware(Camera *camera)
+{
+	ipu3cam_camera *wanted = CameraData::of(camera)->handle();
+
+	if (streaming_) {
+		LOG(IPU3Cam, Error) << "The IPU3 runs one camera at a time, and "
+				    << streaming_->id() << " is streaming";
+		return -EBUSY;
+	}
+	if (!lock_media()) {
+		LOG(IPU3Cam, Error) << "Another process is using the IPU3";
+		return -EBUSY;
+	}
+	if (owner_ == wanted)
+		return 0;
+
+	if (owner_)
+		ipu3cam_camera_release(owner_);
+
+	int ret = ipu3cam_camera_acquire(wanted);
+
+	owner_ = ret < 0 ? nullptr : wanted;
+
+	return ret;
+}
+
+/* For a configured camera, which another may have displaced since. */
+int Handler::regain_hardware(Camera *camera)
+{
+	CameraData *data = CameraData::of(camera);
+	const bool displaced = owner_ != data->handle();
+	int ret = take_hardware(camera);
+
+	if (ret < 0 || !displaced)
+		return ret;
+
+	ret = data->restore_configuration();
+	if (ret < 0)
+		give_up_hardware(camera);
+
+	return ret;
+}
+
+void Handler::give_up_hardware(Camera *camera)
+{
+	if (owner_ == CameraData::of(camera)->handle()) {
+		ipu3cam_camera_release(owner_);
+		owner_ = nullptr;
+	} else if (owner_) {
+		lock_media();
+	}
+}
+
+int Handler::configure(Camera *camera, CameraConfiguration *config)
+{
+	int ret = take_hardware(camera);
+
+	if (ret < 0)
+		return ret;
+
+	/* libcamera leaves a camera in its former configuration if the new one fails. */
+	ret = CameraData::of(camera)->configure(*static_cast<Configuration *>(config));
+	if (ret < 0)
+		give_up_hardware(camera);
+
+	return ret;
+}
+
+int Handler::exportFrameBuffers(Camera *camera, Stream *stream,
+				std::vector<std::unique_ptr<FrameBuffer>> *buffers)
+{
+	int ret = regain_hardware(camera);
+
+	return ret < 0 ? ret : CameraData::of(camera)->export_buffers(stream, *buffers);
+}
+
+int Handler::start(Camera *camera, const ControlList *controls)
+{
+	int ret = regain_hardware(camera);
+
+	if (ret >= 0)
+		ret = CameraData::of(camera)->start(controls);
+	if (ret < 0)
+		return ret;
+
+	streaming_ = camera;
+
+	return 0;
+}
+
+int Handler::queueRequestDevice(Camera *camera, Request *request)
+{
+	if (!removed_)
+		return CameraData::of(camera)->queue(request);
+
+	/* It crossed with the disconnection. libcamera would abort if it completed now. */
+	request->_d()->cancel();
+	camera->_d()->queuedRequests_.remove(request);
+
+	return 0;
+}
+
+void Handler::stopDevice(Camera *camera)
+{
+	ipu3cam_camera_stop(CameraData::of(camera)->handle());
+	streaming_ = nullptr;
+}
+
+/* Old versions call this from the application's thread, even after the manager has stopped. */
+void Handler::releaseDevice(Camera *camera)
+{
+	if (thread()->isRunning())
+		invokeMethod(&Handler::give_up_hardware, ConnectionTypeBlocking, camera);
+	else
+		give_up_hardware(camera);
+}
+
+/* libcamera offers the devices to its factories in order, and appends each new one. */
+struct Registration {
+	Registration()
+	{
+		auto &all = PipelineHandlerFactoryBase::factories();
+
+		std::stable_partition(all.begin(), all.end(), [this](const auto *other) {
+			return other->name() == factory.name();
+		});
+	}
+
+	PipelineHandlerFactory<Handler> factory{ "ipu3cam" };
+} registration;
+
+} /* namespace */
+
+} /* namespace ipu3cam */

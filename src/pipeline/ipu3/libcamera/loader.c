@@ -1,0 +1,117 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+/*
+ * The piece in LD_PRELOAD. PipeWire is also the user's sound, so this must load whatever has become
+ * of libcamera or of the rest of ipu3cam: it needs only the C library, and has no constructor.
+ *
+ * It stands in for CameraManager::start(), which every libcamera application calls before any
+ * handler is matched, however libcamera came into the process.
+ */
+
+#include <dlfcn.h>
+#include <errno.h>
+#include <limits.h>
+#include <link.h>
+#include <stdatomic.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "adapter_config.h"
+#include "loader.h"
+
+#define START_SYMBOL "_ZN9libcamera13CameraManager5startEv"
+#define EXPORTED __attribute__((visibility("default")))
+
+typedef int start_fn(void *manager);
+
+EXPORTED start_fn start_camera_manager __asm__(START_SYMBOL);
+
+EXPORTED const struct loader_target target __asm__(LOADER_TARGET_SYMBOL) = {
+	.libcamera_version = ADAPTER_LIBCAMERA_VERSION,
+	.adapter_file = ADAPTER_FILE,
+};
+
+/* Not exported, so that its address is ours even beside a second copy of the loader. */
+static atomic_flag adapter_tried = ATOMIC_FLAG_INIT;
+
+/* Searches a loaded object and its dependencies. */
+static void *find_through(const char *object, const char *symbol)
+{
+	void *handle = object && *object ? dlopen(object, RTLD_LAZY | RTLD_NOLOAD) : NULL;
+	void *address;
+
+	if (!handle)
+		return NULL;
+
+	address = dlsym(handle, symbol);
+	dlclose(handle);
+
+	return address;
+}
+
+static int match_libcamera(struct dl_phdr_info *object, size_t size, void *name)
+{
+	if (!strstr(object->dlpi_name, "/libcamera.so"))
+		return 0;
+
+	*(const char **)name = object->dlpi_name;
+
+	return 1;
+}
+
+/* Finds the definition that the dynamic linker would have chosen without us. */
+static void *find_symbol(void *global_scope, const void *caller, const char *symbol)
+{
+	void *address = dlsym(global_scope, symbol);
+	const char *libcamera = NULL;
+	Dl_info info;
+
+	/* A plug-in's libcamera is outside the global scope. */
+	if (!address && dladdr(caller, &info))
+		address = find_through(info.dli_fname, symbol);
+
+	/* A tail call hides the plug-in. */
+	if (!address && dl_iterate_phdr(match_libcamera, &libcamera))
+		address = find_through(libcamera, symbol);
+
+	return address;
+}
+
+static void load_adapter(const char *const *version)
+{
+	char path[PATH_MAX];
+	const char *slash;
+	Dl_info self;
+
+	if (!version || !*version || strcmp(*version, ADAPTER_LIBCAMERA_VERSION) != 0) {
+		fprintf(stderr,
+			"ipu3cam: built for libcamera %s, not %s; using the built-in handler\n",
+			ADAPTER_LIBCAMERA_VERSION, version && *version ? *version : "this one");
+		return;
+	}
+
+	if (!dladdr(&adapter_tried, &self))
+		return;
+
+	slash = strrchr(self.dli_fname, '/');
+	snprintf(path, sizeof(path), "%.*s" ADAPTER_FILE,
+		 slash ? (int)(slash + 1 - self.dli_fname) : 0, self.dli_fname);
+
+	/* Binding everything now turns a missing symbol into this message, not a later exit. */
+	if (!dlopen(path, RTLD_NOW | RTLD_LOCAL | RTLD_NODELETE))
+		fprintf(stderr, "ipu3cam: %s; using the built-in handler\n", dlerror());
+}
+
+int start_camera_manager(void *manager)
+{
+	const void *caller = __builtin_return_address(0);
+	start_fn *start = (start_fn *)find_symbol(RTLD_NEXT, caller, START_SYMBOL);
+
+	if (!start)
+		return -ENOSYS;
+
+	/* The adapter stays, and holds libcamera, so once serves every later CameraManager. */
+	if (!atomic_flag_test_and_set(&adapter_tried))
+		load_adapter(find_symbol(RTLD_DEFAULT, caller, LIBCAMERA_VERSION_SYMBOL));
+
+	return start(manager);
+}

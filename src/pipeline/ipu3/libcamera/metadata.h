@@ -1,0 +1,35 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* The library's results as libcamera's metadata. */
+#pragma once
+
+#include <ipu3cam/camera.h>
+
+#include "compat.h"
+#include "controls.h"
+
+namespace ipu3cam
+{
+
+class MetadataTranslator
+{
+public:
+	void translate(const ipu3cam_result &result, const Modes &modes, ControlList &to) const;
+
+private:
+	void report_exposure(const ipu3cam_metadata &from, const Modes &modes,
+			     ControlList &to) const;
+	void report_colour(const ipu3cam_metadata &from, const Modes &modes, ControlList &to) const;
+
+	/* Those that some versions lack, or keep in another namespace. */
+	const ControlId *ae_locked_ = compat::find_control("AeLocked");
+	const ControlId *ae_state_ = compat::find_control("AeState");
+	const ControlId *exposure_time_mode_ = compat::find_control("ExposureTimeMode");
+	const ControlId *analogue_gain_mode_ = compat::find_control("AnalogueGainMode");
+	const ControlId *flicker_detected_ = compat::find_control("AeFlickerDetected");
+	const ControlId *scene_flicker_ = compat::find_control("SceneFlicker");
+	const ControlId *awb_locked_ = compat::find_control("AwbLocked");
+	const ControlId *awb_state_ = compat::find_control("AwbState");
+	const ControlId *test_pattern_ = compat::find_control("TestPatternMode");
+};
+
+} /* namespace ipu3cam */
