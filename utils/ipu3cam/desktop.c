@@ -1,0 +1,214 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+
+#include "desktop.h"
+
+#include <dlfcn.h>
+#include <errno.h>
+#include <glob.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "common/paths.h"
+#include "pipeline/ipu3/libcamera/loader.h"
+
+const char *const desktop_units[] = { "pipewire.service", "wireplumber.service", NULL };
+
+int desktop_find_preload(struct preload *preload)
+{
+	char path[PATH_MAX];
+
+	if (path_of(PATH_ADAPTER, LOADER_FILE, path) || access(path, R_OK))
+		return -ENOENT;
+
+	/* The dynamic linker has no quoting. Spaces split LD_PRELOAD, but not LD_LIBRARY_PATH. */
+	if (strpbrk(path, ":\n") || (strchr(path, ' ') && strchr(path, ';')))
+		return -EINVAL;
+
+	if (strchr(path, ' ')) {
+		*strrchr(path, '/') = '\0';
+		memcpy(preload->ld_library_path, path, sizeof(path));
+		snprintf(preload->ld_preload, PATH_MAX, LOADER_FILE);
+	} else {
+		preload->ld_library_path[0] = '\0';
+		memcpy(preload->ld_preload, path, sizeof(path));
+	}
+
+	return 0;
+}
+
+const char *desktop_preload_problem(int error)
+{
+	if (error == -ENOENT)
+		return "the libcamera adapter is not built or not installed";
+
+	return "LD_PRELOAD cannot name a folder with ':', ';' or a line break in its path; move or install ipu3cam";
+}
+
+int desktop_drop_in_path(const char *unit, char path[PATH_MAX])
+{
+	char config[PATH_MAX];
+	int ret = path_of(PATH_USER_CONFIG, "", config);
+
+	if (ret)
+		return ret;
+
+	/* From CONFIG/ipu3cam/ up to CONFIG. */
+	*strrchr(config, '/') = '\0';
+	*strrchr(config, '/') = '\0';
+
+	ret = snprintf(path, PATH_MAX, "%s/systemd/user/%s.d/ipu3cam.conf", config, unit);
+
+	return ret < PATH_MAX ? 0 : -ENAMETOOLONG;
+}
+
+/* Quoted as systemd.syntax(7) asks, with specifiers disarmed. */
+static void write_assignment(FILE *to, const char *name, const char *value)
+{
+	fprintf(to, "Environment=\"%s=", name);
+	for (const char *c = value; *c; c++) {
+		if (*c == '%')
+			fputs("%%", to);
+		else if (*c == '"' || *c == '\\' || (unsigned char)*c < ' ')
+			fprintf(to, "\\x%02x", *c);
+		else
+			fputc(*c, to);
+	}
+	fputs("\"\n", to);
+}
+
+char *desktop_drop_in_text(const struct preload *preload)
+{
+	char *text = NULL;
+	size_t length;
+	FILE *to = open_memstream(&text, &length);
+
+	if (!to)
+		return NULL;
+
+	fputs("# Written by 'ipu3cam enable'; 'ipu3cam disable' removes it.\n[Service]\n", to);
+	write_assignment(to, "LD_PRELOAD", preload->ld_preload);
+	if (*preload->ld_library_path)
+		write_assignment(to, "LD_LIBRARY_PATH", preload->ld_library_path);
+
+	if (fclose(to)) {
+		free(text);
+		return NULL;
+	}
+
+	return text;
+}
+
+static bool file_holds(const char *path, const char *text)
+{
+	FILE *file = fopen(path, "re");
+	bool same;
+
+	if (!file)
+		return false;
+
+	while (*text && fgetc(file) == (unsigned char)*text)
+		text++;
+	same = !*text && fgetc(file) == EOF;
+	fclose(file);
+
+	return same;
+}
+
+enum desktop_state desktop_get_state(void)
+{
+	struct preload preload;
+	char *text = desktop_find_preload(&preload) ? NULL : desktop_drop_in_text(&preload);
+	bool any = false, all = true;
+
+	for (const char *const *unit = desktop_units; *unit; unit++) {
+		char path[PATH_MAX];
+		bool present = !desktop_drop_in_path(*unit, path) && !access(path, F_OK);
+
+		any = any || present;
+		all = all && present && text && file_holds(path, text);
+	}
+	free(text);
+
+	if (!any)
+		return DESKTOP_DISABLED;
+
+	return all ? DESKTOP_ENABLED : DESKTOP_STALE;
+}
+
+static void keep_newest_in(const char *folder, char newest[PATH_MAX])
+{
+	char pattern[PATH_MAX];
+	glob_t found;
+
+	snprintf(pattern, sizeof(pattern), "%s/libcamera.so.[0-9]*", folder);
+	if (glob(pattern, 0, NULL, &found))
+		return;
+
+	for (size_t i = 0; i < found.gl_pathc; i++) {
+		if (!*newest || strverscmp(basename(found.gl_pathv[i]), basename(newest)) > 0)
+			snprintf(newest, PATH_MAX, "%s", found.gl_pathv[i]);
+	}
+	globfree(&found);
+}
+
+/* libcamera's soname changes with each release, so it cannot be opened by name. */
+static void find_newest_libcamera(char newest[PATH_MAX])
+{
+	/* Where self-built copies go. Only the linker's cache has these, not its search path. */
+	static const char local_folders[][32] = { "/usr/local/lib*", "/usr/local/lib/*-linux-*" };
+	void *self = dlopen(NULL, RTLD_LAZY);
+	Dl_serinfo size, *search;
+
+	*newest = '\0';
+	if (dlinfo(self, RTLD_DI_SERINFOSIZE, &size) || !(search = malloc(size.dls_size)))
+		return;
+
+	*search = size;
+	if (!dlinfo(self, RTLD_DI_SERINFO, search)) {
+		const Dl_serpath *folders = search->dls_serpath;
+
+		for (unsigned int i = 0; i < search->dls_cnt; i++)
+			keep_newest_in(folders[i].dls_name, newest);
+	}
+	free(search);
+
+	keep_newest_in(local_folders[0], newest);
+	keep_newest_in(local_folders[1], newest);
+}
+
+/* The library stays loaded: libcamera's tracing does not survive being unloaded. */
+static void *symbol_of(const char *file, const char *symbol)
+{
+	void *library = dlopen(file, RTLD_LAZY | RTLD_LOCAL);
+
+	return library ? dlsym(library, symbol) : NULL;
+}
+
+enum adapter_state desktop_check_adapter(struct adapter_versions *versions)
+{
+	const struct loader_target *target = NULL;
+	const char *const *installed = NULL;
+	char path[PATH_MAX], libcamera[PATH_MAX];
+
+	*versions = (struct adapter_versions){ 0 };
+
+	find_newest_libcamera(libcamera);
+	if (*libcamera)
+		installed = symbol_of(libcamera, LIBCAMERA_VERSION_SYMBOL);
+	if (installed && *installed)
+		snprintf(versions->installed, sizeof(versions->installed), "%s", *installed);
+
+	if (!path_of(PATH_ADAPTER, LOADER_FILE, path))
+		target = symbol_of(path, LOADER_TARGET_SYMBOL);
+	if (!target || path_of(PATH_ADAPTER, target->adapter_file, path) || access(path, R_OK))
+		return ADAPTER_MISSING;
+
+	snprintf(versions->built_for, sizeof(versions->built_for), "%s", target->libcamera_version);
+	if (!*libcamera)
+		return ADAPTER_NO_LIBCAMERA;
+
+	return strcmp(versions->built_for, versions->installed) ? ADAPTER_OTHER_VERSION
+								: ADAPTER_MATCHES;
+}

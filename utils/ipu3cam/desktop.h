@@ -1,0 +1,50 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* How libcamera applications and the desktop's PipeWire come by our handler. */
+#pragma once
+
+#include <limits.h>
+#include <stdbool.h>
+
+/* What to put in front of two environment variables, so that a program gets the loader. */
+struct preload {
+	char ld_preload[PATH_MAX];
+	char ld_library_path[PATH_MAX]; /* empty unless needed */
+};
+
+/* Returns 0, or -ENOENT with no loader, or -EINVAL where LD_PRELOAD cannot spell its path. */
+int desktop_find_preload(struct preload *preload);
+
+/* The text for an error of desktop_find_preload(). */
+const char *desktop_preload_problem(int error);
+
+/* The systemd user units that load libcamera; NULL ends the list. */
+extern const char *const desktop_units[];
+
+/* Where a unit's drop-in belongs. Returns 0 or a negative errno. */
+int desktop_drop_in_path(const char *unit, char path[PATH_MAX]);
+
+/* The drop-in that loads this ipu3cam. The caller frees it. NULL if memory ran out. */
+char *desktop_drop_in_text(const struct preload *preload);
+
+enum desktop_state {
+	DESKTOP_DISABLED, /* no drop-in */
+	DESKTOP_ENABLED,
+	DESKTOP_STALE, /* one is missing, or names another copy of ipu3cam: enable again */
+};
+
+enum desktop_state desktop_get_state(void);
+
+enum adapter_state {
+	ADAPTER_MATCHES,
+	ADAPTER_MISSING,       /* the loader or the adapter is not built or installed */
+	ADAPTER_NO_LIBCAMERA,  /* no libcamera is installed */
+	ADAPTER_OTHER_VERSION, /* ipu3cam must be built again */
+};
+
+struct adapter_versions {
+	char built_for[64]; /* v0.7.2; empty if unknown */
+	char installed[64];
+};
+
+/* Judges by the newest libcamera that the dynamic linker knows, as applications follow that. */
+enum adapter_state desktop_check_adapter(struct adapter_versions *versions);

@@ -1,0 +1,187 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+/* "enable" and "disable": the systemd drop-ins that preload the handler into PipeWire. */
+
+#include <errno.h>
+#include <getopt.h>
+#include <spawn.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "command.h"
+#include "desktop.h"
+#include "output_file.h"
+
+static const char enable_usage[] =
+	"Usage: ipu3cam enable [--now]\n\n"
+	"Gives this user's PipeWire and WirePlumber, and so browsers, the ipu3cam handler,\n"
+	"from the next login.\n\n"
+	"  --now  restart them at once, which interrupts sound for a moment\n";
+
+static const char disable_usage[] =
+	"Usage: ipu3cam disable [--now]\n\n"
+	"Returns this user's PipeWire and WirePlumber to libcamera's built-in handler,\n"
+	"from the next login.\n\n"
+	"  --now  restart them at once, which interrupts sound for a moment\n";
+
+static int make_parents(char *path)
+{
+	for (char *slash = strchr(path + 1, '/'); slash; slash = strchr(slash + 1, '/')) {
+		*slash = '\0';
+		if (mkdir(path, 0755) && errno != EEXIST)
+			return fail("cannot create %s: %s", path, strerror(errno));
+		*slash = '/';
+	}
+
+	return EXIT_SUCCESS;
+}
+
+static int find_drop_in(const char *unit, char path[PATH_MAX])
+{
+	int ret = desktop_drop_in_path(unit, path);
+
+	if (ret == -ENOENT)
+		return fail("neither XDG_CONFIG_HOME nor HOME is set");
+	if (ret)
+		return fail("cannot name the drop-in of %s: %s", unit, strerror(-ret));
+
+	return EXIT_SUCCESS;
+}
+
+static int write_drop_in(const char *unit, const char *text)
+{
+	struct output_file file;
+	char path[PATH_MAX];
+
+	if (find_drop_in(unit, path) || make_parents(path) || output_open(&file, path))
+		return EXIT_FAILURE;
+
+	fputs(text, file.stream);
+	if (output_commit(&file))
+		return EXIT_FAILURE;
+
+	printf("Wrote %s\n", path);
+
+	return EXIT_SUCCESS;
+}
+
+static int write_drop_ins(void)
+{
+	struct adapter_versions versions;
+	struct preload preload;
+	int status = EXIT_SUCCESS;
+	int ret = desktop_find_preload(&preload);
+	char *text;
+
+	if (ret)
+		return fail("%s", desktop_preload_problem(ret));
+
+	text = desktop_drop_in_text(&preload);
+	if (!text)
+		return fail("out of memory");
+
+	for (const char *const *unit = desktop_units; *unit && !status; unit++)
+		status = write_drop_in(*unit, text);
+	free(text);
+
+	if (!status && desktop_check_adapter(&versions) == ADAPTER_OTHER_VERSION)
+		fail("built for libcamera %s, but %s is installed; build ipu3cam again",
+		     versions.built_for, versions.installed);
+
+	return status;
+}
+
+static int remove_drop_in(const char *unit)
+{
+	char path[PATH_MAX];
+
+	if (find_drop_in(unit, path))
+		return EXIT_FAILURE;
+	if (unlink(path))
+		return errno == ENOENT ? EXIT_SUCCESS
+				       : fail("cannot remove %s: %s", path, strerror(errno));
+
+	printf("Removed %s\n", path);
+
+	/* This fails, as it should, where the user has other drop-ins. */
+	*strrchr(path, '/') = '\0';
+	rmdir(path);
+
+	return EXIT_SUCCESS;
+}
+
+static int remove_drop_ins(void)
+{
+	int status = EXIT_SUCCESS;
+
+	for (const char *const *unit = desktop_units; *unit; unit++)
+		status |= remove_drop_in(*unit);
+
+	return status;
+}
+
+static int systemctl(const char *verb, const char *unit, const char *other_unit)
+{
+	const char *words[] = { "systemctl", "--user", verb, unit, other_unit, NULL };
+	int ret, status;
+	pid_t child;
+
+	fflush(stdout);
+	ret = posix_spawnp(&child, words[0], NULL, NULL, (char **)words, environ);
+	if (ret)
+		return fail("cannot run systemctl: %s; log in again instead", strerror(ret));
+	if (waitpid(child, &status, 0) < 0 || status)
+		return fail("'systemctl --user %s' failed; log in again instead", verb);
+
+	return EXIT_SUCCESS;
+}
+
+static int change_desktop(int argc, char **argv, const char *usage, int (*change)(void))
+{
+	static const struct option options[] = {
+		{ "now", no_argument, NULL, 'n' },
+		{ "help", no_argument, NULL, 'h' },
+		{ 0 },
+	};
+	bool now = false;
+	int option;
+
+	while ((option = getopt_long(argc, argv, ":h", options, NULL)) != -1) {
+		if (option == 'h') {
+			fputs(usage, stdout);
+			return EXIT_SUCCESS;
+		}
+		if (option != 'n')
+			return fail_option(option, argv);
+		now = true;
+	}
+	if (optind < argc)
+		return fail_usage("unexpected argument '%s'", argv[optind]);
+
+	if (!geteuid() && getenv("SUDO_USER"))
+		fail("this changes root's desktop; for your own, run it without sudo");
+
+	if (change())
+		return EXIT_FAILURE;
+
+	if (now)
+		return systemctl("daemon-reload", NULL, NULL) ||
+		       systemctl("try-restart", desktop_units[0], desktop_units[1]);
+
+	printf("This takes effect at the next login, or with 'ipu3cam %s --now'.\n", argv[0]);
+
+	return EXIT_SUCCESS;
+}
+
+int command_enable(int argc, char **argv)
+{
+	return change_desktop(argc, argv, enable_usage, write_drop_ins);
+}
+
+int command_disable(int argc, char **argv)
+{
+	return change_desktop(argc, argv, disable_usage, remove_drop_ins);
+}
