@@ -34,6 +34,17 @@ enum ipu3cam_pipe_node {
 enum ipu3cam_pipecfg_flags {
 	/* Of two streams, the first must be on the output node and the second on the viewfinder. */
 	IPU3CAM_PIPECFG_KEEP_ORDER = 1 << 0,
+	/* Refuse to scale the viewfinder below 1/16, where the driver's filter goes out of range.
+	 */
+	IPU3CAM_PIPECFG_LIMIT_SCALER = 1 << 1,
+};
+
+/* What a plan does only because the request leaves no other way. The driver accepts both. */
+enum ipu3cam_pipecfg_warnings {
+	/* The Bayer shift takes IF one row or column past the input. */
+	IPU3CAM_PIPECFG_BAYER_OVERRUN = 1 << 0,
+	/* The viewfinder is below the 1/12 of GDC that the kernel's guide allows. */
+	IPU3CAM_PIPECFG_DEEP_SCALING = 1 << 1,
 };
 
 /* Why a request cannot be met. */
@@ -45,7 +56,7 @@ enum ipu3cam_pipecfg_limit {
 	IPU3CAM_LIMIT_TOO_LARGE,
 	IPU3CAM_LIMIT_OUTPUT_ALIGNMENT,
 	IPU3CAM_LIMIT_SCALER_RANGE,
-	IPU3CAM_LIMIT_NO_CHAIN,
+	IPU3CAM_LIMIT_OUTPUT_CROP,
 };
 
 struct ipu3cam_pipecfg_request {
@@ -77,6 +88,7 @@ struct ipu3cam_pipecfg {
 	struct ipu3cam_size viewfinder;
 	struct ipu3cam_pipecfg_stream streams[2]; /* in the order of the request */
 	uint32_t zoom;				  /* as achieved, against the whole input */
+	uint32_t warnings;
 };
 
 /*
@@ -118,6 +130,7 @@ struct ipu3cam_mode_request {
  * Returns the index of the mode that meets the sizes, then reaches the frame duration and keeps
  * the view, and fills in the plans of the pipes; still may be NULL if there is no still stream.
  * If no mode meets the sizes it is the mode that comes nearest, and a plan's limit is set.
+ * The plans keep to IPU3CAM_PIPECFG_LIMIT_SCALER.
  * Returns -ENOENT if every mode is forbidden or unusable, -EINVAL for a malformed request.
  */
 int ipu3cam_pipecfg_choose_mode(const struct ipu3cam_mode_request *request,

@@ -1,1 +1,2 @@
-geometry_sources = []
+geometry_sources = files('bds_stage.c', 'nearest.c', 'output_stage.c', 'pipecfg.c', 'search.c',
+                         'sensor_mode.c')

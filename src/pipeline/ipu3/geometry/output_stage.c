@@ -1,0 +1,165 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* The facts are from the driver's imgu_css_osys_calc_frame_and_stripe_params(). */
+
+#include "output_stage.h"
+
+/* The scaler's ratio is a whole number of 1/2048, which the driver raises by 6 at most. */
+#define STEP_ONE 2048U
+#define STEP_MAX_RAISE 6U
+/* The luma filter reaches this far to the left, in 1/2048 of a scaled pixel. */
+#define FILTER_REACH 4064U
+
+#define CROP_WIDTH_STEP 64U
+#define CROP_HEIGHT_STEP 4U
+#define SCALED_SEAM_STEP 64U
+#define GDC_SEAM_STEP 128U
+
+#define IDLE_FULL_SIZE_PIXELS (1920UL * 1088)
+#define IDLE_VIEWFINDER_WIDTH 640U
+
+bool output_size_is_aligned(struct ipu3cam_size size)
+{
+	return size.width % GDC_WIDTH_STEP == 0 && size.height % GDC_HEIGHT_STEP == 0;
+}
+
+struct ipu3cam_size output_size_align(struct ipu3cam_size size)
+{
+	return (struct ipu3cam_size){ ROUND_DOWN(size.width, GDC_WIDTH_STEP),
+				      ROUND_DOWN(size.height, GDC_HEIGHT_STEP) };
+}
+
+/*
+ * An idle viewfinder is still written on every frame. Up to 1080p it copies GDC, as in every chain
+ * seen working under libcamera; above, it is small, as in the ChromeOS chains for those sizes.
+ */
+static struct ipu3cam_size idle_viewfinder(struct ipu3cam_size gdc)
+{
+	if (size_area(gdc) <= IDLE_FULL_SIZE_PIXELS)
+		return gdc;
+
+	return output_size_align((struct ipu3cam_size){
+		IDLE_VIEWFINDER_WIDTH, IDLE_VIEWFINDER_WIDTH * gdc.height / gdc.width });
+}
+
+/* Half the excess, to the nearest step; halves go down. */
+static uint32_t crop_offset(uint32_t excess, uint32_t step)
+{
+	return ROUND_DOWN(excess / 2 + step / 2 - 1, step);
+}
+
+static struct node_window crop(struct ipu3cam_size from, struct ipu3cam_size to, uint32_t scale)
+{
+	return (struct node_window){ to, scale, crop_offset(from.width - to.width, CROP_WIDTH_STEP),
+				     crop_offset(from.height - to.height, CROP_HEIGHT_STEP) };
+}
+
+/* The first pixel maps to the first, each further one advances by the step, and pairs come out. */
+static uint32_t scaled_length(uint32_t length, uint32_t step)
+{
+	return ROUND_DOWN((length - 1) * step / STEP_ONE + 1, 2);
+}
+
+/* The least step for which scaled_length() reaches the target. */
+static uint32_t step_to_reach(uint32_t length, uint32_t target)
+{
+	return DIV_ROUND_UP((ROUND_UP(target, 2) - 1) * STEP_ONE, length - 1);
+}
+
+/* The width at which the scaled picture covers the viewfinder on both axes. */
+static uint32_t covering_width(struct ipu3cam_size gdc, struct ipu3cam_size viewfinder)
+{
+	uint32_t by_height = DIV_ROUND_UP(viewfinder.height * gdc.width, gdc.height);
+
+	return MAX(viewfinder.width, by_height);
+}
+
+/* Sets up the viewfinder, and returns through seam the GDC column where the right stripe begins. */
+static bool scale_viewfinder(struct output_stage *stage, struct ipu3cam_size size, uint32_t *seam)
+{
+	struct ipu3cam_size gdc = stage->gdc;
+	uint32_t width = covering_width(gdc, size);
+	uint32_t scale = width * SCALE_ONE / gdc.width;
+	uint32_t step = scale / (SCALE_ONE / STEP_ONE);
+	uint32_t for_width = step_to_reach(gdc.width, width);
+	uint32_t for_height = step_to_reach(gdc.height, size.height);
+	struct ipu3cam_size scaled;
+	uint32_t scaled_seam;
+
+	/* The driver would bypass the scaler, yet tell the firmware that the node is scaled. */
+	if (width == gdc.width)
+		return false;
+
+	step = CLAMP(MAX(for_width, for_height), step, step + STEP_MAX_RAISE);
+	scaled.width = scaled_length(gdc.width, step);
+	scaled.height = scaled_length(gdc.height, step);
+	if (scaled.width < SCALED_MIN_WIDTH || !size_fits(size, scaled))
+		return false;
+
+	stage->viewfinder = crop(scaled, size, MAX(scale, step * (SCALE_ONE / STEP_ONE)));
+	scaled_seam = ROUND_DOWN(scaled.width / 2, SCALED_SEAM_STEP);
+	*seam = DIV_ROUND_UP(scaled_seam * STEP_ONE - FILTER_REACH, step);
+
+	return stage->viewfinder.left <= scaled_seam;
+}
+
+bool output_stage_init(struct output_stage *stage, const struct node_sizes *nodes,
+		       struct ipu3cam_size gdc, const struct gdc_limits *limits)
+{
+	struct ipu3cam_size output = size_is_empty(nodes->output) ? gdc : nodes->output;
+	struct ipu3cam_size viewfinder =
+		size_is_empty(nodes->viewfinder) ? idle_viewfinder(gdc) : nodes->viewfinder;
+	uint32_t seam = gdc.width / 2;
+
+	if (gdc.width < SCALED_MIN_WIDTH || !size_fits(gdc, limits->largest) ||
+	    !size_fits(output, gdc) || !size_fits(viewfinder, gdc))
+		return false;
+
+	stage->gdc = gdc;
+	stage->output = crop(gdc, output, SCALE_ONE);
+	if (size_equal(viewfinder, gdc))
+		stage->viewfinder = crop(gdc, gdc, SCALE_ONE);
+	else if (!scale_viewfinder(stage, viewfinder, &seam))
+		return false;
+
+	/* A crop is taken from the left stripe alone, so it must end before the seam. */
+	return stage->output.left <= ROUND_DOWN(seam, GDC_SEAM_STEP) &&
+	       stage->viewfinder.scale >= limits->min_scale;
+}
+
+/*
+ * A taller GDC lowers the scaler's ratio until the viewfinder's width alone sets it; the sixteenth
+ * allows for rounding. Returns whether it could still turn an illegal size into a legal one.
+ */
+static bool taller_may_help(struct ipu3cam_size gdc, struct ipu3cam_size viewfinder,
+			    uint32_t min_scale)
+{
+	uint32_t width = covering_width(gdc, viewfinder) + 2 * STEP_MAX_RAISE;
+
+	return width >= SCALED_MIN_WIDTH && width * SCALE_ONE / gdc.width >= min_scale &&
+	       viewfinder.height * gdc.width * 16 > viewfinder.width * gdc.height * 15;
+}
+
+bool output_stage_find(struct output_stage *stage, const struct node_sizes *nodes,
+		       const struct gdc_limits *limits)
+{
+	struct ipu3cam_size least = size_max(nodes->output, nodes->viewfinder);
+	struct ipu3cam_size gdc;
+
+	if (!output_size_is_aligned(nodes->output) || !size_fits(least, limits->largest))
+		return false;
+
+	least.width = ROUND_UP(MAX(least.width, SCALED_MIN_WIDTH), GDC_WIDTH_STEP);
+	least.height = ROUND_UP(least.height, GDC_HEIGHT_STEP);
+
+	for (gdc = least; gdc.width <= limits->largest.width; gdc.width += GDC_WIDTH_STEP) {
+		for (gdc.height = least.height; gdc.height <= limits->largest.height;
+		     gdc.height += GDC_HEIGHT_STEP) {
+			if (output_stage_init(stage, nodes, gdc, limits))
+				return true;
+			if (!taller_may_help(gdc, nodes->viewfinder, limits->min_scale))
+				break;
+		}
+	}
+
+	return false;
+}

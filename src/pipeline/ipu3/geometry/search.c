@@ -1,0 +1,296 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/*
+ * A stream's view is its size times the BDS ratio, over the viewfinder's scale. So for each of the
+ * 97 ratios only a few GDC sizes are worth a look. One sweep finds the best view; further sweeps,
+ * each with more latitude, find the most familiar chain that comes near it.
+ */
+
+#include "job.h"
+
+/* What caution may cost, in hundredths of the best view. */
+#define TOLERANCE_PERCENT 2U
+#define ZOOM_TOLERANCE_PERCENT 1U
+/* It never takes the view below this. */
+#define SHARE_PROMISED (SHARE_ONE * 96 / 100)
+
+#define USUAL_GDC_WIDTH_STEP 64U
+#define USUAL_GDC_MIN_WIDTH 320U
+#define USUAL_RATIO_MAX 80U
+#define USUAL_SCALE_MAX (SCALE_ONE * 25 / 26)
+
+/* How a chain differs from those seen working. A higher bit outweighs all lower ones. */
+enum oddity {
+	ODD_HIGH_RATIO = 1 << 0,
+	ODD_UNSEEN_RATIO = 1 << 1,
+	ODD_SLIGHT_SCALING = 1 << 2,
+	ODD_GDC_WIDTH = 1 << 3,
+	ODD_SCALING = 1 << 4,
+	ODD_STILL_RATIO = 1 << 5,
+	ODD_SMALL_GDC = 1 << 6,
+	ODD_OUTPUT_CROP = 1 << 7,
+	ODD_OFF_CENTRE = 1 << 8,
+	ODD_DEEP_SCALING = 1 << 9,
+};
+
+/* The ratios of the chains that ChromeOS shipped and that owners ran under libcamera. */
+static const bool ratio_was_seen[RATIO_MAX + 1] = {
+	[32] = 1, [36] = 1, [37] = 1,  [38] = 1,  [42] = 1,  [44] = 1,	[46] = 1,
+	[48] = 1, [50] = 1, [51] = 1,  [54] = 1,  [60] = 1,  [64] = 1,	[68] = 1,
+	[72] = 1, [76] = 1, [80] = 1,  [82] = 1,  [84] = 1,  [88] = 1,	[92] = 1,
+	[96] = 1, [98] = 1, [100] = 1, [102] = 1, [104] = 1, [128] = 1,
+};
+
+struct search {
+	const struct pipe_job *job;
+	uint32_t wanted_share;
+	bool by_view; /* the first sweep */
+	uint32_t min_score;
+	enum latitude latitude;
+
+	/* Where the sweep is. */
+	uint32_t ratio;
+	struct gdc_limits limits;
+
+	struct chain best;
+	uint32_t best_score;
+	uint32_t best_oddities;
+};
+
+static uint32_t share_at_ratio(const struct search *search, struct ipu3cam_size size)
+{
+	return size_share(size, search->job->input.size) * search->ratio / RATIO_ONE;
+}
+
+static uint32_t window_score(const struct search *search, const struct node_window *window)
+{
+	uint64_t share = (uint64_t)share_at_ratio(search, window->size) * SCALE_ONE / window->scale;
+
+	return share_score((uint32_t)share, search->wanted_share);
+}
+
+/* Two streams are rated by the poorer view. */
+static uint32_t stage_score(const struct search *search, const struct node_sizes *nodes,
+			    const struct output_stage *stage)
+{
+	uint32_t output = UINT32_MAX;
+	uint32_t viewfinder = UINT32_MAX;
+
+	if (!size_is_empty(nodes->output))
+		output = window_score(search, &stage->output);
+	if (!size_is_empty(nodes->viewfinder))
+		viewfinder = window_score(search, &stage->viewfinder);
+
+	return MIN(output, viewfinder);
+}
+
+/* The driver crops in steps of 64 columns. More than 2% of the width shows. */
+static bool is_off_centre(const struct node_window *window, uint32_t gdc_width)
+{
+	int scaled_width = (int)(gdc_width * window->scale / SCALE_ONE);
+	int imbalance = scaled_width - (int)(2 * window->left + window->size.width);
+
+	return (uint32_t)abs(imbalance) * 25 > window->size.width;
+}
+
+static uint32_t ratio_oddities(const struct search *search)
+{
+	bool still = search->job->input.mode == IPU3CAM_PIPE_STILL;
+
+	return (search->ratio > USUAL_RATIO_MAX ? ODD_HIGH_RATIO : 0) |
+	       (ratio_was_seen[search->ratio] ? 0 : ODD_UNSEEN_RATIO) |
+	       (still && search->ratio != RATIO_ONE ? ODD_STILL_RATIO : 0);
+}
+
+static uint32_t stage_oddities(const struct node_sizes *nodes, const struct output_stage *stage)
+{
+	uint32_t width = stage->gdc.width;
+	uint32_t oddities = (width % USUAL_GDC_WIDTH_STEP ? ODD_GDC_WIDTH : 0) |
+			    (width < USUAL_GDC_MIN_WIDTH ? ODD_SMALL_GDC : 0) |
+			    (stage->output.size.width < width ? ODD_OUTPUT_CROP : 0) |
+			    (is_off_centre(&stage->output, width) ? ODD_OFF_CENTRE : 0);
+
+	if (size_is_empty(nodes->viewfinder) || size_equal(nodes->viewfinder, stage->gdc))
+		return oddities;
+
+	return oddities | ODD_SCALING |
+	       (stage->viewfinder.scale > USUAL_SCALE_MAX ? ODD_SLIGHT_SCALING : 0) |
+	       (stage->viewfinder.scale < SCALE_DOCUMENTED_MIN ? ODD_DEEP_SCALING : 0) |
+	       (is_off_centre(&stage->viewfinder, width) ? ODD_OFF_CENTRE : 0);
+}
+
+/* Ratios come in falling order, and of equals the higher leaves the ImgU less to do. */
+static bool is_preferred(const struct search *search, uint32_t oddities, uint32_t score)
+{
+	if (oddities != search->best_oddities)
+		return oddities < search->best_oddities;
+
+	return search->ratio == search->best.ratio && score > search->best_score;
+}
+
+static void consider(struct search *search, const struct placement *placement,
+		     const struct output_stage *stage)
+{
+	uint32_t score = stage_score(search, &placement->nodes, stage);
+
+	if (score < search->min_score)
+		return;
+
+	if (search->by_view) {
+		search->min_score = score + 1;
+	} else {
+		uint32_t oddities =
+			ratio_oddities(search) | stage_oddities(&placement->nodes, stage);
+
+		if (!is_preferred(search, oddities, score))
+			return;
+		search->best_oddities = oddities;
+	}
+
+	search->best = (struct chain){ placement->first_node, search->ratio, .stage = *stage };
+	search->best_score = score;
+}
+
+static void consider_gdc(struct search *search, const struct placement *placement,
+			 struct ipu3cam_size gdc)
+{
+	const struct node_sizes *nodes = &placement->nodes;
+	struct output_stage stage;
+
+	gdc = size_max(size_min(gdc, search->limits.largest), nodes->output);
+
+	/* The driver derives the scale from the widths, so a tall picture needs a column to lose.
+	 */
+	if (gdc.height > nodes->viewfinder.height) {
+		uint32_t spare = gdc.height - nodes->viewfinder.height;
+
+		if (gdc.width * spare < gdc.height)
+			gdc.width = ROUND_UP(DIV_ROUND_UP(gdc.height, spare), GDC_WIDTH_STEP);
+	}
+
+	if (output_stage_init(&stage, nodes, gdc, &search->limits))
+		consider(search, placement, &stage);
+}
+
+static void consider_width(struct search *search, const struct placement *placement,
+			   struct ipu3cam_size shape, uint32_t width)
+{
+	uint32_t height = DIV_ROUND_UP(width * shape.height, shape.width);
+
+	consider_gdc(search, placement,
+		     (struct ipu3cam_size){ width, ROUND_UP(height, GDC_HEIGHT_STEP) });
+}
+
+/* The part of the GDC picture that the viewfinder should fill: the zoom's, or the output's. */
+static struct ipu3cam_size viewfinder_box(const struct search *search,
+					  const struct node_sizes *nodes)
+{
+	struct ipu3cam_size input = search->job->input.size;
+	uint32_t share = size_is_empty(nodes->output)
+				 ? search->wanted_share * RATIO_ONE / search->ratio
+				 : size_share(nodes->output, input);
+	struct ipu3cam_size box = {
+		ROUND_UP(DIV_ROUND_UP(input.width * share, SHARE_ONE), GDC_WIDTH_STEP),
+		ROUND_UP(DIV_ROUND_UP(input.height * share, SHARE_ONE), GDC_HEIGHT_STEP),
+	};
+
+	return size_min(box, search->limits.largest);
+}
+
+/* Tries the ways of rounding the largest GDC size that has the viewfinder's shape. */
+static void consider_scaling(struct search *search, const struct placement *placement)
+{
+	const struct node_sizes *nodes = &placement->nodes;
+	struct ipu3cam_size shape = { MAX(nodes->viewfinder.width, SCALED_MIN_WIDTH),
+				      nodes->viewfinder.height };
+	struct ipu3cam_size fit = size_inscribe(shape, viewfinder_box(search, nodes));
+	struct ipu3cam_size aligned = output_size_align(fit);
+
+	if (!size_is_empty(nodes->output))
+		consider_width(search, placement, shape, nodes->output.width);
+	else if (share_at_ratio(search, fit) < search->min_score)
+		return;
+
+	if (!size_fits(shape, fit))
+		return;
+
+	consider_width(search, placement, shape, ROUND_DOWN(fit.width, USUAL_GDC_WIDTH_STEP));
+	if (aligned.width % USUAL_GDC_WIDTH_STEP)
+		consider_width(search, placement, shape, aligned.width);
+	if (aligned.width != fit.width)
+		consider_gdc(
+			search, placement,
+			(struct ipu3cam_size){ aligned.width + GDC_WIDTH_STEP, aligned.height });
+}
+
+static void consider_placement(struct search *search, const struct placement *placement)
+{
+	const struct node_sizes *nodes = &placement->nodes;
+
+	if (!size_fits(size_max(nodes->output, nodes->viewfinder), search->limits.largest))
+		return;
+
+	/* No GDC size changes the output's view. */
+	if (!size_is_empty(nodes->output) &&
+	    window_score(search, &placement->narrowest.output) < search->min_score)
+		return;
+
+	if (size_fits(placement->narrowest.gdc, search->limits.largest))
+		consider(search, placement, &placement->narrowest);
+	if (!size_is_empty(nodes->viewfinder))
+		consider_scaling(search, placement);
+}
+
+static void consider_ratio(struct search *search, uint32_t ratio)
+{
+	const struct pipe_job *job = search->job;
+
+	search->ratio = ratio;
+	if (ratio_oddities(search) >= search->best_oddities)
+		return;
+
+	search->limits.largest = bds_largest_gdc(&job->input, ratio, search->latitude);
+	for (unsigned int i = 0; i < job->n_placements; i++)
+		consider_placement(search, &job->placements[i]);
+}
+
+static void sweep(struct search *search, enum latitude latitude)
+{
+	search->latitude = latitude;
+	for (uint32_t ratio = RATIO_MAX; ratio >= RATIO_ONE; ratio--)
+		consider_ratio(search, ratio);
+}
+
+static uint32_t acceptable_score(uint32_t best, uint32_t wanted_share)
+{
+	if (wanted_share < SHARE_ONE)
+		return DIV_ROUND_UP(best * (100 - ZOOM_TOLERANCE_PERCENT), 100);
+
+	return MAX(DIV_ROUND_UP(best * (100 - TOLERANCE_PERCENT), 100), MIN(best, SHARE_PROMISED));
+}
+
+struct chain job_search(const struct pipe_job *job, uint32_t wanted_share)
+{
+	struct search search = {
+		.job = job,
+		.wanted_share = wanted_share,
+		.by_view = true,
+		.latitude = LATITUDE_BAYER_OVERRUN,
+		.limits = job->limits,
+		.best_oddities = UINT32_MAX,
+	};
+
+	/* The finest steps usually give the best view, which lets the sweep skip most ratios. */
+	consider_ratio(&search, RATIO_ONE);
+	sweep(&search, LATITUDE_BAYER_OVERRUN);
+
+	search.by_view = false;
+	search.min_score = acceptable_score(search.best_score, wanted_share);
+	for (int latitude = 0; latitude < LATITUDES && search.best_oddities == UINT32_MAX;
+	     latitude++)
+		sweep(&search, latitude);
+
+	search.best.bds =
+		bds_for_gdc(&job->input, search.best.ratio, search.latitude, search.best.stage.gdc);
+
+	return search.best;
+}
