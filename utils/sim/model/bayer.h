@@ -17,6 +17,20 @@ enum bayer_order {
 #define BAYER_SWAP_COLUMNS 1
 #define BAYER_SWAP_ROWS 2
 
+enum colour {
+	RED,
+	GREEN,
+	BLUE,
+	COLOURS
+};
+
+static inline enum colour bayer_colour(enum bayer_order order, uint32_t x, uint32_t y)
+{
+	static const enum colour grbg[] = { GREEN, RED, BLUE, GREEN };
+
+	return order == BAYER_MONO ? GREEN : grbg[((x & 1) | (y & 1) << 1) ^ order];
+}
+
 struct model_size {
 	uint32_t width, height;
 };
@@ -26,6 +40,7 @@ struct model_rect {
 	uint32_t width, height;
 };
 
+#define CODE_MAX 1023
 #define PACKED_BLOCK_PIXELS 25
 #define PACKED_BLOCK_BYTES 32
 
@@ -34,6 +49,6 @@ static inline size_t packed_stride(uint32_t width)
 	return (size_t)(width + 49) / 50 * 64;
 }
 
-/* Both work on whole blocks, and may touch up to 7 values past the last block's in "pixels". */
+/* Both work on whole blocks. Codes must fit in 10 bits. */
 void pack_blocks(uint8_t *packed, const uint16_t *pixels, size_t blocks);
 void unpack_blocks(uint16_t *pixels, const uint8_t *packed, size_t blocks);

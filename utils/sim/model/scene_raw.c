@@ -1,0 +1,200 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* Another camera's Bayer frame as a scene. */
+#include <errno.h>
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <strings.h>
+#include <sys/stat.h>
+
+#include "model/scene.h"
+#include "model/vector.h"
+
+#define DARK_BLOCK 16 /* pixels a side, and the smallest frame */
+
+struct raw_frame {
+	uint32_t width, height, bits;
+	int order;
+	float black; /* negative if the name does not say */
+	uint16_t *codes;
+};
+
+static void parse_word(struct raw_frame *raw, const char *word)
+{
+	static const char *const orders[] = { "GRBG", "RGGB", "BGGR", "GBRG" };
+	char *end;
+	unsigned long number = strtoul(word, &end, 10);
+
+	if (end != word && number <= SCENE_MAX_SIDE) {
+		if (!strncasecmp(end, "bit", 3)) {
+			raw->bits = number;
+		} else if (*end == 'x' || *end == 'X') {
+			raw->width = number;
+			number = strtoul(end + 1, NULL, 10);
+			raw->height = number <= SCENE_MAX_SIDE ? number : 0;
+		}
+	}
+	if (!strncasecmp(word, "black", 5) && word[5] >= '0' && word[5] <= '9')
+		raw->black = strtof(word + 5, NULL);
+	for (int i = 0; i < 4; i++) {
+		if (!strncasecmp(word, orders[i], 4))
+			raw->order = i;
+	}
+}
+
+static bool parse_name(struct raw_frame *raw, const char *path, struct model_error *error)
+{
+	const char *slash = strrchr(path, '/');
+
+	*raw = (struct raw_frame){ .order = -1, .black = -1 };
+	for (const char *word = slash ? slash + 1 : path; *word; word += strspn(word, "_- ")) {
+		parse_word(raw, word);
+		word += strcspn(word, "_- ");
+	}
+
+	if (!raw->width || !raw->height || raw->order < 0 || raw->bits < 8 || raw->bits > 16)
+		return model_fail(
+			error,
+			"%s: a raw frame's name gives its size (at most %d a side), depth (8 to 16 bits) and order, as in NAME_2592x1536_8bit_GRBG.raw",
+			path, SCENE_MAX_SIDE);
+	if (raw->width < DARK_BLOCK || raw->height < DARK_BLOCK || (raw->width | raw->height) & 1)
+		return model_fail(error, "%s: a raw frame's sides are even and at least %d", path,
+				  DARK_BLOCK);
+	return true;
+}
+
+static bool read_codes(struct raw_frame *raw, const char *path, struct model_error *error)
+{
+	size_t count = (size_t)raw->width * raw->height;
+	size_t bytes = raw->bits > 8 ? 2 * count : count;
+	FILE *file = fopen(path, "rbe");
+	struct stat status = { 0 };
+	bool ok;
+
+	if (!file)
+		return model_fail(error, "%s: %s", path, strerror(errno));
+	if (fstat(fileno(file), &status) < 0 || (size_t)status.st_size != bytes) {
+		fclose(file);
+		return model_fail(error, "%s has %lld bytes; %ux%u at %u bits needs %zu", path,
+				  (long long)status.st_size, raw->width, raw->height, raw->bits,
+				  bytes);
+	}
+
+	raw->codes = frame_alloc(count * sizeof(*raw->codes));
+	ok = raw->codes && fread(raw->codes, bytes, 1, file) == 1;
+	if (!ok)
+		model_fail(error, "%s: %s", path, strerror(errno));
+	fclose(file);
+
+	for (size_t i = count; ok && raw->bits == 8 && i--;)
+		raw->codes[i] = ((const uint8_t *)raw->codes)[i];
+	return ok;
+}
+
+/* The darkest block's mean lies above black, and noise takes its darkest pixel below. */
+static float guess_black(const struct raw_frame *raw)
+{
+	float darkest_mean = INFINITY;
+	float black = 0;
+
+	for (uint32_t top = 0; top + DARK_BLOCK <= raw->height; top += DARK_BLOCK) {
+		for (uint32_t left = 0; left + DARK_BLOCK <= raw->width; left += DARK_BLOCK) {
+			int sum = 0, lowest = UINT16_MAX;
+			float mean;
+
+			for (size_t y = top; y < top + DARK_BLOCK; y++) {
+				const uint16_t *row = raw->codes + y * raw->width + left;
+
+				for (int x = 0; x < DARK_BLOCK; x++) {
+					sum += row[x];
+					lowest = min_int(lowest, row[x]);
+				}
+			}
+			mean = (float)sum / (DARK_BLOCK * DARK_BLOCK);
+			if (mean < darkest_mean) {
+				darkest_mean = mean;
+				black = (mean + lowest) / 2;
+			}
+		}
+	}
+	/* No sensor's pedestal is higher: such a frame just has no shadows. */
+	return min_float(black, (1 << raw->bits) / 16.0F);
+}
+
+/*
+ * Brings green to mid-grey, and red and blue together to the same level. How warm the light is
+ * stays as photographed; how green a grey is belongs to the camera, and is taken out.
+ */
+static void find_scales(const struct raw_frame *raw, float scales[COLOURS])
+{
+	double means[COLOURS] = { 0 };
+	double quads = raw->width * raw->height / 4.0;
+
+	for (uint32_t y = 0; y < raw->height; y++) {
+		const uint16_t *row = raw->codes + (size_t)y * raw->width;
+		uint32_t even = 0, odd = 0;
+
+		for (uint32_t x = 0; x < raw->width; x += 2) {
+			even += row[x];
+			odd += row[x + 1];
+		}
+		means[bayer_colour(raw->order, 0, y)] += even / quads;
+		means[bayer_colour(raw->order, 1, y)] += odd / quads;
+	}
+	means[GREEN] /= 2;
+	for (int colour = 0; colour < COLOURS; colour++)
+		means[colour] = fmax(means[colour] - raw->black, 1);
+
+	scales[GREEN] = SCENE_MEAN_LEVEL / means[GREEN];
+	scales[RED] = scales[BLUE] = SCENE_MEAN_LEVEL / sqrt(means[RED] * means[BLUE]);
+}
+
+static void demosaic_row(struct picture *picture, const struct raw_frame *raw, uint32_t y,
+			 const float scales[COLOURS])
+{
+	uint32_t width = raw->width;
+	const uint16_t *row = raw->codes + (size_t)y * width;
+	const uint16_t *up = y ? row - width : row + width;
+	const uint16_t *down = y + 1 < raw->height ? row + width : row - width;
+	uint32_t green_x = bayer_colour(raw->order, 0, y) == GREEN ? 0 : 1;
+	enum colour own = bayer_colour(raw->order, green_x ^ 1, y);
+	float *owns = picture_row(picture, own, y);
+	float *greens = picture_row(picture, GREEN, y);
+	float *others = picture_row(picture, BLUE - own, y);
+	float clipped = 0.98F * (1 << raw->bits);
+
+	for (uint32_t x = 0; x < width; x++) {
+		uint32_t left = x ? x - 1 : 1, right = x + 1 < width ? x + 1 : x - 1;
+		float across = (row[left] + row[right]) * 0.5F, along = (up[x] + down[x]) * 0.5F;
+		float corners = (up[left] + up[right] + down[left] + down[right]) * 0.25F;
+		bool on_green = (x & 1) == green_x;
+		float green = on_green ? row[x] : (across + along) * 0.5F;
+
+		owns[x] = max_float((on_green ? across : row[x]) - raw->black, 0) * scales[RED];
+		others[x] = max_float((on_green ? along : corners) - raw->black, 0) * scales[RED];
+		greens[x] = max_float(green - raw->black, 0) * scales[GREEN];
+		/* Green clips first, and would leave highlights pink at a shorter exposure. */
+		if (green > clipped)
+			greens[x] = max_float(greens[x], sqrtf(owns[x] * others[x]));
+	}
+}
+
+bool scene_read_raw(struct picture *picture, const char *path, struct model_error *error)
+{
+	struct raw_frame raw;
+	float scales[COLOURS];
+	bool ok = parse_name(&raw, path, error) && read_codes(&raw, path, error);
+
+	if (ok && !picture_alloc(picture, raw.width, raw.height))
+		ok = model_fail(error, "%s: %s", path, strerror(ENOMEM));
+	if (ok) {
+		if (raw.black < 0)
+			raw.black = guess_black(&raw);
+		find_scales(&raw, scales);
+		for (uint32_t y = 0; y < raw.height; y++)
+			demosaic_row(picture, &raw, y, scales);
+	}
+	free(raw.codes);
+	return ok;
+}
