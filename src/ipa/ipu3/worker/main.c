@@ -1,0 +1,79 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+/* The process in which an IPA module runs. The library starts it; see protocol.h. */
+
+#include <malloc.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/eventfd.h>
+#include <sys/mman.h>
+#include <sys/stat.h>
+#include <sys/syscall.h>
+#include <unistd.h>
+
+#include "confine.h"
+#include "turns.h"
+
+#ifdef SANITIZED
+const char *__asan_default_options(void);
+
+/* Both would open files. */
+const char *__asan_default_options(void)
+{
+	return "detect_leaks=0:symbolize=0";
+}
+#endif
+
+static struct worker_shared *map_shared(void)
+{
+	struct stat status;
+	void *memory;
+
+	if (fstat(WORKER_FD_SHARED, &status) || status.st_size != sizeof(struct worker_shared))
+		return NULL;
+
+	memory =
+		mmap(NULL, status.st_size, PROT_READ | PROT_WRITE, MAP_SHARED, WORKER_FD_SHARED, 0);
+	return memory == MAP_FAILED ? NULL : memory;
+}
+
+static void serve(struct worker_shared *shared, const struct tunings *tunings)
+{
+	struct loaded_module loaded = { 0 };
+	eventfd_t requests;
+
+	/* A module cannot take this signal back, so the library knows whether one may have run. */
+	if (eventfd_write(WORKER_FD_REPLY, 1))
+		return;
+
+	turn_create(&loaded, CONFINED_MODULE_PATH, shared, tunings);
+
+	/* Parsing took more memory than running will. */
+	malloc_trim(0);
+
+	while (!eventfd_write(WORKER_FD_REPLY, 1) && loaded.module &&
+	       !eventfd_read(WORKER_FD_REQUEST, &requests))
+		turn_run(&loaded, shared);
+}
+
+int main(int argc, char **argv)
+{
+	struct worker_shared *shared;
+	struct tunings tunings;
+
+	if (argc != 2 || strcmp(argv[1], WORKER_PROTOCOL) != 0) {
+		fputs(WORKER_NAME " is for the libipu3cam of the same release to start\n", stderr);
+		return EXIT_FAILURE;
+	}
+
+	shared = map_shared();
+	if (!shared || !map_tunings(&tunings, WORKER_FD_TUNING, WORKER_FD_BASE_TUNING) ||
+	    lseek(WORKER_FD_MODULE, 0, SEEK_SET))
+		return EXIT_FAILURE;
+
+	confine(shared);
+	serve(shared, &tunings);
+
+	/* Exit handlers would make forbidden calls. */
+	return syscall(SYS_exit_group, EXIT_SUCCESS);
+}
