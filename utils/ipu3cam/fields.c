@@ -145,9 +145,9 @@ static unsigned int parse_numbers(const struct field *field, const char *text, c
 			return 0;
 
 		if (field->type == FIELD_FLOAT)
-			memcpy(member, &(float){ number }, 4);
+			*(float *)member = number;
 		else if (number == floor(number))
-			memcpy(member, &(int32_t){ number }, 4);
+			*(int32_t *)member = number;
 		else
 			return 0;
 
