@@ -2,6 +2,7 @@ library_sources = files(
   'formats.c',
   'imgu.c',
   'log.c',
+  'processor.c',
   'sized.c',
   'v4l2/dmabuf.c',
   'v4l2/media.c',
