@@ -9,6 +9,7 @@
 #include "model/sensor_model.h"
 
 #define SENSOR_MODES_MAX 24
+#define SENSOR_RATES_MAX 8
 #define SENSOR_DELAY_MAX 8
 
 enum sensor_sizing {
@@ -96,6 +97,8 @@ struct sensor_spec {
 	struct sensor_mode modes[SENSOR_MODES_MAX];
 	unsigned int mode_count;
 	int min_vblank, max_frame_length;
+	float frame_rates[SENSOR_RATES_MAX];
+	unsigned int frame_rate_count;
 
 	struct {
 		struct sensor_control_spec range; /* a max of 0 follows the frame length */
