@@ -21,9 +21,16 @@ enum kernel_version {
 	KERNEL_6_12,
 };
 
+/* As QUERYCAP and MEDIA_IOC_DEVICE_INFO give it: 6.1.195 or 6.12.121. */
+static inline uint32_t kernel_version_code(enum kernel_version kernel)
+{
+	return kernel == KERNEL_6_1 ? 0x0601c3 : 0x060c79;
+}
+
 struct lens_spec {
 	char driver[ENTITY_NAME_BYTES]; /* "dw9719" */
 	char entity[ENTITY_NAME_BYTES]; /* "dw9719 2-000c" */
+	char i2c[ENTITY_NAME_BYTES];
 	int max_position;
 	bool has_events;
 	bool powers_sensor; /* while its node is open */
@@ -35,10 +42,12 @@ struct machine_camera {
 	char i2c[ENTITY_NAME_BYTES];	    /* "2-0010" */
 	char acpi_path[MACHINE_TEXT_BYTES]; /* firmware_node/path: "\_SB_.PCI0.LNK0" */
 	int port;			    /* of the CIO2, 0 to 3 */
-	int lanes;
-	int firmware_rotation;	   /* degrees, or -1 where the firmware does not say */
-	int firmware_location;	   /* V4L2_CAMERA_ORIENTATION_*, or -1 likewise */
-	bool binds;		   /* false: no entity, and the CIO2 never completes its graph */
+	enum kernel_version kernel;
+	int firmware_rotation; /* degrees, or -1 where the firmware does not say */
+	int firmware_location; /* V4L2_CAMERA_ORIENTATION_*, or -1 likewise */
+	bool binds;	       /* false: no entity, and the CIO2 never completes its graph */
+	bool mirrored;
+	int upside_down;
 	struct sensor_spec sensor; /* sensor.physics is ready for the sensor model */
 	bool has_lens;
 	struct lens_spec lens;

@@ -1,0 +1,49 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* Loads machines for the tests, by name or from text. */
+#pragma once
+
+#include <fstream>
+#include <string>
+
+#include <gtest/gtest.h>
+#include <unistd.h>
+
+#include "driver/machine.h"
+#include "folders.h"
+
+class MachineTest : public testing::Test
+{
+protected:
+	/* Both return the error, or an empty string. */
+	std::string load(const std::string &name, kernel_version kernel = KERNEL_6_12)
+	{
+		std::string folder = source_path("utils/sim/machines");
+		char error[MACHINE_ERROR_BYTES] = "";
+
+		return machine_load(&loaded, name.c_str(), folder.c_str(), kernel, error) ? error
+											  : "";
+	}
+
+	std::string load_text(const std::string &text, kernel_version kernel = KERNEL_6_12)
+	{
+		std::ofstream(path, std::ios::binary) << text;
+		std::string error = load(path, kernel);
+
+		unlink(path.c_str());
+
+		return error;
+	}
+
+	const machine_camera &on_port(int port)
+	{
+		for (unsigned int i = 0; i < loaded.camera_count; i++)
+			if (loaded.cameras[i].port == port)
+				return loaded.cameras[i];
+
+		throw std::runtime_error("no camera on port " + std::to_string(port));
+	}
+
+	const std::string path =
+		testing::TempDir() + "machine-" + std::to_string(getpid()) + ".yaml";
+	machine loaded = {};
+};
