@@ -4,8 +4,8 @@
 #include <cstring>
 #include <filesystem>
 #include <fstream>
+#include <map>
 #include <random>
-#include <set>
 #include <sstream>
 
 #include <gmock/gmock.h>
@@ -331,27 +331,28 @@ struct Answer {
 void add_details(Answer &answer, const imgu_pipe &pipe, const imgu_setup &setup)
 {
 	const imgu_geometry &geometry = pipe.geometry;
+	const imgu_picture &viewfinder = geometry.viewfinder;
 	auto pair = [](int a, int b) { return std::to_string(a) + "," + std::to_string(b); };
 
 	/* Beyond a ratio of 2 upwards, the driver's arithmetic wraps round. */
-	answer.scaler_overflows = geometry.viewfinder.scaled.width >= 2 * geometry.gdc.width;
+	answer.scaler_overflows = viewfinder.scaled.width >= 2 * geometry.gdc.width;
 
 	answer.details = {
 		"k=" + std::to_string(geometry.bds_step) + " ",
 		"maincrop=" + pair(geometry.output.left, geometry.output.top) + " ",
 		"stride=" +
 			pair(setup.formats[0].plane_fmt[0].bytesperline, geometry.output.stride) +
-			"," + std::to_string(geometry.viewfinder.stride),
+			"," + std::to_string(viewfinder.stride),
 	};
-	if (!(pipe.hazards & (HAZARD_FEEDER_OUTSIDE_INPUT)))
+	if (!(pipe.hazards & HAZARD_FEEDER_OUTSIDE_INPUT))
 		answer.details.push_back("feed=" + pair(geometry.feeder.left, geometry.feeder.top) +
 					 " ");
 	if (!(pipe.hazards & HAZARD_GDC_OUTSIDE_BDS))
 		answer.details.push_back("env=" + pair(geometry.gdc.left, geometry.gdc.top) + " ");
-	if (!answer.scaler_overflows)
-		answer.details.push_back(
-			"x" + std::to_string(geometry.viewfinder.scaled.height) +
-			" vfcrop=" + pair(geometry.viewfinder.left, geometry.viewfinder.top) + " ");
+	if (!answer.scaler_overflows && viewfinder.scaled.width >= viewfinder.size.width &&
+	    viewfinder.scaled.height >= viewfinder.size.height)
+		answer.details.push_back("x" + std::to_string(viewfinder.scaled.height) +
+					 " vfcrop=" + pair(viewfinder.left, viewfinder.top) + " ");
 
 	for (const auto &[hazards, name] : warnings)
 		if (pipe.hazards & hazards)

@@ -162,6 +162,10 @@ static unsigned int check_stripes(const struct scaler *scaler, const struct imgu
 	int64_t seam =
 		multiple_below(divide_up(scaled_seam * SCALER_UNIT - reach, scaler->step), 128);
 
+	/* The driver's crop wraps round if the scaler falls short. */
+	if (scaler->size.width < geometry->viewfinder.size.width)
+		return HAZARD_STRIPE_OFFSET_NEGATIVE | HAZARD_VIEWFINDER_SHORT;
+
 	if (seam < geometry->output.left || scaled_seam < geometry->viewfinder.left)
 		return HAZARD_STRIPE_OFFSET_NEGATIVE;
 
