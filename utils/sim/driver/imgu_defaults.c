@@ -47,6 +47,9 @@ static void default_bayer_filters(struct ipu3_uapi_params *params)
 	params->acc_param.anr.transform.enable = 1;
 	params->acc_param.anr.transform.xreset = -1632;
 	params->acc_param.anr.transform.yreset = -1224;
+	params->acc_param.anr.transform.alpha[0] = (struct ipu3_uapi_anr_alpha){ 13, 13, 13, 13 };
+	params->acc_param.anr.transform.alpha[1] = (struct ipu3_uapi_anr_alpha){ 11, 11, 11, 11 };
+	params->acc_param.anr.transform.alpha[2] = (struct ipu3_uapi_anr_alpha){ 14, 14, 14, 14 };
 
 	params->acc_param.dm = (struct ipu3_uapi_dm_config){
 		.dm_en = 1,

@@ -4,5 +4,5 @@
 
 #include <linux/intel-ipu3.h>
 
-/* The noise filters' look-up tables, which no model reads, are left at zero. */
+/* The noise filters' finer settings, which no model reads, are left at zero. */
 void imgu_default_params(struct ipu3_uapi_params *params);
