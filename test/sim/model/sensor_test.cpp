@@ -295,6 +295,8 @@ TEST_F(Sensor, IsSharpestAtTheScenesDistanceOnceTheLensHasArrived)
 	EXPECT_LT(too_near, 0.95 * focused);
 	EXPECT_GT(on_the_way, too_near);
 	EXPECT_LT(on_the_way, focused);
+	set("defocus", "0");
+	EXPECT_NEAR(contrast_at(0, 5) / focused, 1, 0.01);
 }
 
 TEST_F(Sensor, DrawsBarsWhateverTheExposureAndStaysInsideAShortBuffer)

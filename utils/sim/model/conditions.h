@@ -11,6 +11,7 @@ enum quantity {
 	MAINS_HZ,
 	FLICKER_DEPTH,
 	DISTANCE_M,
+	DEFOCUS,
 	QUANTITIES
 };
 

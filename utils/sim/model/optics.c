@@ -273,7 +273,7 @@ static bool make_sharp_level(const struct optics *optics, const struct sensor_ph
 VECTORISED static bool make_blurred_level(uint16_t *blurred, const uint16_t *source, int width,
 					  int height, int reach)
 {
-	float *margin = malloc((width + 2 * reach) * sizeof(float));
+	float *margin = calloc(width + 2 * reach, sizeof(float));
 	float *sums;
 
 	if (!margin)

@@ -36,7 +36,7 @@ struct sensor_model {
 /* One frame's way from light to codes. */
 struct readout {
 	struct view view;
-	struct mosaic_mix mix;
+	struct mosaic_mix mix;		/* empty for a synthetic frame */
 	float codes_per_light[COLOURS]; /* for a stored root, squared */
 	float shot_variance_per_code;
 	float read_noise_codes;
@@ -106,7 +106,7 @@ static float *make_noise(uint64_t random)
 
 /* Moves the lens on to this frame's time, and returns the blur in field widths. */
 static float follow_lens(struct sensor_model *model, const struct sensor_frame *frame,
-			 double distance_m)
+			 const struct conditions *conditions)
 {
 	const struct sensor_physics *physics = &model->physics;
 	double elapsed_ms = (frame->start_ns - model->lens_time_ns) * 1e-6;
@@ -118,7 +118,8 @@ static float follow_lens(struct sensor_model *model, const struct sensor_frame *
 	model->lens_position = lerp(frame->lens_position, model->lens_position, left);
 	model->lens_time_ns = frame->start_ns;
 	dioptres = (model->lens_position - physics->lens_infinity) * physics->lens_dioptres;
-	return BLUR_PER_DIOPTRE * fabs(dioptres - 1 / distance_m);
+	return BLUR_PER_DIOPTRE * conditions->values[DEFOCUS] *
+	       fabs(dioptres - 1 / conditions->values[DISTANCE_M]);
 }
 
 static void set_gains(struct readout *readout, const struct sensor_physics *physics,
@@ -207,7 +208,7 @@ static void write_lines(struct sensor_model *model, const struct readout *readou
 	memset(model->line, 0, sizeof(model->line));
 	for (uint32_t y = 0; y < frame->size.height && (y + 1) * stride <= length; y++) {
 		random = scramble(random);
-		if (frame_is_synthetic(frame))
+		if (!readout->mix.sharper)
 			pattern_line(model->line, frame, frame->size, y);
 		else
 			expose_line(model->line, readout, y, model->noise + random % NOISE_STARTS,
@@ -228,7 +229,7 @@ static void write_thumbnail(struct sensor_model *model, const struct readout *re
 		const uint16_t *roots;
 		float scales[2];
 
-		if (frame_is_synthetic(frame)) {
+		if (!readout->mix.sharper) {
 			pattern_line(model->line, frame, size, y);
 			for (uint32_t x = 0; x < size.width; x++)
 				out->codes[y][x] = model->line[x];
@@ -257,8 +258,8 @@ int sensor_model_render(struct sensor_model *model, const struct world *world,
 	    !frame->crop.height || frame->size.width > MAX_SIDE || frame->size.height > MAX_SIDE)
 		return -EINVAL;
 
-	blur = follow_lens(model, frame, conditions->values[DISTANCE_M]) * physics->field.width *
-	       frame->size.width / frame->crop.width;
+	blur = follow_lens(model, frame, conditions) * physics->field.width * frame->size.width /
+	       frame->crop.width;
 	if (!pixels)
 		readout.view.size =
 			(struct model_size){ 2 * THUMBNAIL_COLUMNS, 2 * THUMBNAIL_ROWS };

@@ -22,6 +22,7 @@ static const struct {
 	[MAINS_HZ] = { "flicker", 0, 0, 1000 },
 	[FLICKER_DEPTH] = { "flicker-depth", 0.5, 0, 1 },
 	[DISTANCE_M] = { "distance", 1, 0.02, INFINITY },
+	[DEFOCUS] = { "defocus", 1, 0, 10 },
 };
 
 void change_init(struct conditions *change)
@@ -55,7 +56,8 @@ bool change_set(struct conditions *change, const char *key, const char *value, c
 		return true;
 	}
 	return model_fail(
-		error, "unknown key '%s'; use scene, lux, cct, flicker, flicker-depth or distance",
+		error,
+		"unknown key '%s'; use scene, lux, cct, flicker, flicker-depth, distance or defocus",
 		key);
 }
 

@@ -15,8 +15,8 @@ void world_destroy(struct world *world);
 
 /*
  * Changes one thing, before or during a stream. The keys are scene (a built-in name or a file),
- * lux, cct, flicker (the mains frequency in hertz, 0 for none), flicker-depth and distance (in
- * metres, or "inf"). A failure changes nothing.
+ * lux, cct, flicker (the mains frequency in hertz, 0 for none), flicker-depth, distance (in
+ * metres, or "inf") and defocus (a factor on the blur). A failure changes nothing.
  */
 bool world_set(struct world *world, const char *key, const char *value, struct model_error *error);
 
