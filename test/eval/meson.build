@@ -1,0 +1,1 @@
+python_tests += files('test_eval_command.py', 'test_eval_figures.py', 'test_picture_quality.py')
