@@ -8,6 +8,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "driver/numbers.h"
+
 #define MAX_BYTES ((size_t)256 * 1024)
 #define MAX_DEPTH 16
 #define MAX_ALIASES 64
@@ -99,6 +101,25 @@ static bool start_parser(struct yaml_file *file, yaml_parser_t *parser, struct b
 	return true;
 }
 
+/* libyaml's messages do not name these causes, which come with pasted text and are hard to see. */
+static const char *syntax_hint(struct bytes bytes)
+{
+	static const struct {
+		const char *found, *hint;
+	} hints[] = {
+		{ "\n\t", "; indent with spaces, not tabs" },
+		{ " \t", "; indent with spaces, not tabs" },
+		{ "\xc2\xa0", "; the file has a no-break space" },
+		{ "```", "; remove the ``` lines" },
+	};
+
+	for (size_t i = 0; i < COUNT_OF(hints); i++)
+		if (memmem(bytes.data, bytes.length, hints[i].found, strlen(hints[i].found)))
+			return hints[i].hint;
+
+	return "";
+}
+
 static bool fail_parser(struct yaml_file *file, const yaml_parser_t *parser, struct bytes bytes)
 {
 	size_t line = 1;
@@ -107,8 +128,8 @@ static bool fail_parser(struct yaml_file *file, const yaml_parser_t *parser, str
 		return fail_at(file, 0, "out of memory");
 
 	if (parser->error != YAML_READER_ERROR)
-		return fail_at(file, parser->problem_mark.line + 1, "%s%s%s", parser->problem,
-			       parser->context ? " " : "", parser->context ? parser->context : "");
+		return fail_at(file, parser->problem_mark.line + 1, "%s%s", parser->problem,
+			       syntax_hint(bytes));
 
 	for (size_t i = 0; i < parser->problem_offset && i < bytes.length; i++)
 		line += bytes.data[i] == '\n';
