@@ -37,6 +37,11 @@ enum ipu3cam_pipecfg_flags {
 	/* Refuse to scale the viewfinder below 1/16, where the driver's filter goes out of range.
 	 */
 	IPU3CAM_PIPECFG_LIMIT_SCALER = 1 << 1,
+	/*
+	 * Unless the order is kept, sooner change a size than crop one stream from the middle of
+	 * another that is over 4 times as wide and as high.
+	 */
+	IPU3CAM_PIPECFG_LIMIT_CROP = 1 << 2,
 };
 
 /* What a plan does only because the request leaves no other way. The driver accepts both. */
@@ -130,7 +135,7 @@ struct ipu3cam_mode_request {
  * Returns the index of the mode that meets the sizes, then reaches the frame duration and keeps
  * the view, and fills in the plans of the pipes; still may be NULL if there is no still stream.
  * If no mode meets the sizes it is the mode that comes nearest, and a plan's limit is set.
- * The plans keep to IPU3CAM_PIPECFG_LIMIT_SCALER.
+ * The plans keep to both IPU3CAM_PIPECFG_LIMIT_ flags.
  * Returns -ENOENT if every mode is forbidden or unusable, -EINVAL for a malformed request.
  */
 int ipu3cam_pipecfg_choose_mode(const struct ipu3cam_mode_request *request,

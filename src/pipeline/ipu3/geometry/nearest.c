@@ -7,6 +7,7 @@
 #define SCALE_FILTER_MIN (SCALE_ONE / 16 + SCALE_ONE / 1024)
 /* A viewfinder this wide is within the scaler's range for any GDC. */
 #define VIEWFINDER_SAFE_WIDTH 288U
+#define CROP_MAX 4U
 
 static void hit_limit(struct pipe_job *job, enum ipu3cam_pipecfg_limit limit)
 {
@@ -25,20 +26,34 @@ static void place(struct pipe_job *job, enum ipu3cam_pipe_node first_node)
 {
 	struct placement *placement = &job->placements[job->n_placements];
 	bool swapped = first_node != IPU3CAM_NODE_OUTPUT;
+	struct gdc_limits inside = job->limits;
 
+	inside.largest = bds_largest_gdc(&job->input, RATIO_ONE, LATITUDE_EVEN_HEIGHTS);
 	placement->first_node = first_node;
 	placement->nodes = (struct node_sizes){ job->streams[swapped], job->streams[!swapped] };
-	if (output_stage_find(&placement->narrowest, &placement->nodes, &job->limits))
+	if (output_stage_find(&placement->narrowest, &placement->nodes, &inside) ||
+	    output_stage_find(&placement->narrowest, &placement->nodes, &job->limits))
 		job->n_placements++;
 }
 
 static bool place_streams(struct pipe_job *job, bool keep_order)
 {
+	job->n_placements = 0;
 	place(job, IPU3CAM_NODE_OUTPUT);
 	if (!keep_order && !size_equal(job->streams[0], job->streams[1]))
 		place(job, IPU3CAM_NODE_VIEWFINDER);
 
 	return job->n_placements > 0;
+}
+
+/* Whether the only placement gives the output node a sliver of what the viewfinder shows. */
+static bool only_crops_deeply(const struct pipe_job *job)
+{
+	const struct node_sizes *nodes = &job->placements[0].nodes;
+
+	return job->n_placements == 1 && !size_is_empty(nodes->output) &&
+	       nodes->output.width * CROP_MAX < nodes->viewfinder.width &&
+	       nodes->output.height * CROP_MAX < nodes->viewfinder.height;
 }
 
 static uint32_t bound_length(struct pipe_job *job, uint32_t length, uint32_t most)
@@ -163,6 +178,7 @@ bool job_init(struct pipe_job *job, const struct ipu3cam_pipecfg_request *reques
 {
 	bool single = size_is_empty(request->streams[1]);
 	bool keep_order = !single && request->flags & IPU3CAM_PIPECFG_KEEP_ORDER;
+	bool limit_crop = !keep_order && request->flags & IPU3CAM_PIPECFG_LIMIT_CROP;
 	struct ipu3cam_size *streams = job->streams;
 
 	*job = (struct pipe_job){ 0 };
@@ -176,7 +192,7 @@ bool job_init(struct pipe_job *job, const struct ipu3cam_pipecfg_request *reques
 	streams[0] = bound_size(job, request->streams[0]);
 	if (!single)
 		streams[1] = bound_size(job, request->streams[1]);
-	if (place_streams(job, keep_order))
+	if (place_streams(job, keep_order) && !(limit_crop && only_crops_deeply(job)))
 		return true;
 
 	if (single)

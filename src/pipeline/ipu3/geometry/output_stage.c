@@ -127,38 +127,60 @@ bool output_stage_init(struct output_stage *stage, const struct node_sizes *node
 }
 
 /*
- * A taller GDC lowers the scaler's ratio until the viewfinder's width alone sets it; the sixteenth
- * allows for rounding. Returns whether it could still turn an illegal size into a legal one.
+ * Whether the scaled picture can be wide enough, and its scale high enough, anywhere from this GDC
+ * size to that width. A taller GDC lowers both; a wider one raises the first and lowers the second.
  */
-static bool taller_may_help(struct ipu3cam_size gdc, struct ipu3cam_size viewfinder,
+static bool scaler_may_reach(struct ipu3cam_size viewfinder, struct ipu3cam_size gdc,
+			     uint32_t widest, uint32_t min_scale)
+{
+	/* The driver's rounding adds up to a pair of pixels and a step to a scaled width. */
+	const uint32_t slack = 6;
+	struct ipu3cam_size wide = { widest, gdc.height };
+
+	return covering_width(wide, viewfinder) + slack >= SCALED_MIN_WIDTH &&
+	       (covering_width(gdc, viewfinder) + slack) * SCALE_ONE / gdc.width >= min_scale;
+}
+
+/* Once the viewfinder's width alone sets the scale, with 1/16 for rounding, height does nothing. */
+static bool taller_may_help(struct ipu3cam_size viewfinder, struct ipu3cam_size gdc,
 			    uint32_t min_scale)
 {
-	uint32_t width = covering_width(gdc, viewfinder) + 2 * STEP_MAX_RAISE;
+	return viewfinder.height * gdc.width * 16 > viewfinder.width * gdc.height * 15 &&
+	       scaler_may_reach(viewfinder, gdc, gdc.width, min_scale);
+}
 
-	return width >= SCALED_MIN_WIDTH && width * SCALE_ONE / gdc.width >= min_scale &&
-	       viewfinder.height * gdc.width * 16 > viewfinder.width * gdc.height * 15;
+/* Tries this GDC size and the taller ones. */
+static bool find_height(struct output_stage *stage, const struct node_sizes *nodes,
+			struct ipu3cam_size gdc, const struct gdc_limits *limits)
+{
+	for (; gdc.height <= limits->largest.height; gdc.height += GDC_HEIGHT_STEP) {
+		if (output_stage_init(stage, nodes, gdc, limits))
+			return true;
+		if (!taller_may_help(nodes->viewfinder, gdc, limits->min_scale))
+			break;
+	}
+
+	return false;
 }
 
 bool output_stage_find(struct output_stage *stage, const struct node_sizes *nodes,
 		       const struct gdc_limits *limits)
 {
-	struct ipu3cam_size least = size_max(nodes->output, nodes->viewfinder);
-	struct ipu3cam_size gdc;
+	struct ipu3cam_size gdc = size_max(nodes->output, nodes->viewfinder);
+	uint32_t widest = limits->largest.width;
 
-	if (!output_size_is_aligned(nodes->output) || !size_fits(least, limits->largest))
+	if (!output_size_is_aligned(nodes->output) || !size_fits(gdc, limits->largest))
 		return false;
 
-	least.width = ROUND_UP(MAX(least.width, SCALED_MIN_WIDTH), GDC_WIDTH_STEP);
-	least.height = ROUND_UP(least.height, GDC_HEIGHT_STEP);
+	gdc.width = ROUND_UP(MAX(gdc.width, SCALED_MIN_WIDTH), GDC_WIDTH_STEP);
+	gdc.height = ROUND_UP(gdc.height, GDC_HEIGHT_STEP);
 
-	for (gdc = least; gdc.width <= limits->largest.width; gdc.width += GDC_WIDTH_STEP) {
-		for (gdc.height = least.height; gdc.height <= limits->largest.height;
-		     gdc.height += GDC_HEIGHT_STEP) {
-			if (output_stage_init(stage, nodes, gdc, limits))
-				return true;
-			if (!taller_may_help(gdc, nodes->viewfinder, limits->min_scale))
-				break;
-		}
+	for (; gdc.width <= widest; gdc.width += GDC_WIDTH_STEP) {
+		if (!size_is_empty(nodes->viewfinder) &&
+		    !scaler_may_reach(nodes->viewfinder, gdc, widest, limits->min_scale))
+			break;
+		if (find_height(stage, nodes, gdc, limits))
+			return true;
 	}
 
 	return false;

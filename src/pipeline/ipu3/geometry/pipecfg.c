@@ -5,7 +5,8 @@
 
 #include "job.h"
 
-#define KNOWN_FLAGS (IPU3CAM_PIPECFG_KEEP_ORDER | IPU3CAM_PIPECFG_LIMIT_SCALER)
+#define KNOWN_FLAGS                                                                                \
+	(IPU3CAM_PIPECFG_KEEP_ORDER | IPU3CAM_PIPECFG_LIMIT_SCALER | IPU3CAM_PIPECFG_LIMIT_CROP)
 /* Past any zoom that the sizes allow: a node has 32 pixels or more, the input 4224 or fewer. */
 #define ZOOM_MAX (256 * IPU3CAM_ZOOM_ONE)
 

@@ -10,8 +10,8 @@
 /* What caution may cost, in hundredths of the best view. */
 #define TOLERANCE_PERCENT 2U
 #define ZOOM_TOLERANCE_PERCENT 1U
-/* It never takes the view below this. */
-#define SHARE_PROMISED (SHARE_ONE * 96 / 100)
+/* It never takes a single stream below this: 95%, with room for rounding. */
+#define SHARE_PROMISED (SHARE_ONE * 955 / 1000)
 
 #define USUAL_GDC_WIDTH_STEP 64U
 #define USUAL_GDC_MIN_WIDTH 320U
@@ -20,11 +20,11 @@
 
 /* How a chain differs from those seen working. A higher bit outweighs all lower ones. */
 enum oddity {
-	ODD_HIGH_RATIO = 1 << 0,
-	ODD_UNSEEN_RATIO = 1 << 1,
-	ODD_SLIGHT_SCALING = 1 << 2,
-	ODD_GDC_WIDTH = 1 << 3,
-	ODD_SCALING = 1 << 4,
+	ODD_UNSEEN_RATIO = 1 << 0,
+	ODD_SLIGHT_SCALING = 1 << 1,
+	ODD_GDC_WIDTH = 1 << 2,
+	ODD_SCALING = 1 << 3,
+	ODD_HIGH_RATIO = 1 << 4,
 	ODD_STILL_RATIO = 1 << 5,
 	ODD_SMALL_GDC = 1 << 6,
 	ODD_OUTPUT_CROP = 1 << 7,
@@ -150,7 +150,8 @@ static void consider(struct search *search, const struct placement *placement,
 	search->best_score = score;
 }
 
-static void consider_gdc(struct search *search, const struct placement *placement,
+/* Returns whether the size is legal. */
+static bool consider_gdc(struct search *search, const struct placement *placement,
 			 struct ipu3cam_size gdc)
 {
 	const struct node_sizes *nodes = &placement->nodes;
@@ -167,17 +168,20 @@ static void consider_gdc(struct search *search, const struct placement *placemen
 			gdc.width = ROUND_UP(DIV_ROUND_UP(gdc.height, spare), GDC_WIDTH_STEP);
 	}
 
-	if (output_stage_init(&stage, nodes, gdc, &search->limits))
-		consider(search, placement, &stage);
+	if (!output_stage_init(&stage, nodes, gdc, &search->limits))
+		return false;
+
+	consider(search, placement, &stage);
+	return true;
 }
 
-static void consider_width(struct search *search, const struct placement *placement,
+static bool consider_width(struct search *search, const struct placement *placement,
 			   struct ipu3cam_size shape, uint32_t width)
 {
 	uint32_t height = DIV_ROUND_UP(width * shape.height, shape.width);
 
-	consider_gdc(search, placement,
-		     (struct ipu3cam_size){ width, ROUND_UP(height, GDC_HEIGHT_STEP) });
+	return consider_gdc(search, placement,
+			    (struct ipu3cam_size){ width, ROUND_UP(height, GDC_HEIGHT_STEP) });
 }
 
 /* The part of the GDC picture that the viewfinder should fill: the zoom's, or the output's. */
@@ -214,8 +218,12 @@ static void consider_scaling(struct search *search, const struct placement *plac
 		return;
 
 	consider_width(search, placement, shape, ROUND_DOWN(fit.width, USUAL_GDC_WIDTH_STEP));
-	if (aligned.width % USUAL_GDC_WIDTH_STEP)
-		consider_width(search, placement, shape, aligned.width);
+	/* The output's crop may fall across the seam at one width, and not at the next. */
+	for (uint32_t width = aligned.width; width >= MAX(shape.width, nodes->output.width);
+	     width -= GDC_WIDTH_STEP) {
+		if (consider_width(search, placement, shape, width))
+			break;
+	}
 	if (aligned.width != fit.width)
 		consider_gdc(
 			search, placement,
@@ -260,12 +268,16 @@ static void sweep(struct search *search, enum latitude latitude)
 		consider_ratio(search, ratio);
 }
 
-static uint32_t acceptable_score(uint32_t best, uint32_t wanted_share)
+static uint32_t acceptable_score(const struct search *search)
 {
-	if (wanted_share < SHARE_ONE)
-		return DIV_ROUND_UP(best * (100 - ZOOM_TOLERANCE_PERCENT), 100);
+	bool zoomed = search->wanted_share < SHARE_ONE;
+	uint32_t percent = 100 - (zoomed ? ZOOM_TOLERANCE_PERCENT : TOLERANCE_PERCENT);
+	uint32_t score = DIV_ROUND_UP(search->best_score * percent, 100);
 
-	return MAX(DIV_ROUND_UP(best * (100 - TOLERANCE_PERCENT), 100), MIN(best, SHARE_PROMISED));
+	if (size_is_empty(search->job->streams[1]) && search->best_score >= SHARE_PROMISED)
+		return MAX(score, SHARE_PROMISED);
+
+	return score;
 }
 
 struct chain job_search(const struct pipe_job *job, uint32_t wanted_share)
@@ -284,7 +296,7 @@ struct chain job_search(const struct pipe_job *job, uint32_t wanted_share)
 	sweep(&search, LATITUDE_BAYER_OVERRUN);
 
 	search.by_view = false;
-	search.min_score = acceptable_score(search.best_score, wanted_share);
+	search.min_score = acceptable_score(&search);
 	for (int latitude = 0; latitude < LATITUDES && search.best_oddities == UINT32_MAX;
 	     latitude++)
 		sweep(&search, latitude);

@@ -7,6 +7,7 @@
 
 /* Views, frame durations and pixel shapes this close count as equal. */
 #define TOLERANCE_PERCENT 2U
+#define PLAN_FLAGS (IPU3CAM_PIPECFG_LIMIT_SCALER | IPU3CAM_PIPECFG_LIMIT_CROP)
 #define FIELD_MAX_SIZE 32767U
 /* Counts as worse than any change of size. */
 #define STRETCH_DISTANCE (1ULL << 40)
@@ -54,11 +55,21 @@ static bool is_stretched(const struct ipu3cam_sensor_mode *mode)
 	return much_more(across, down) || much_more(down, across);
 }
 
-/* Returns false if the mode cannot be used at all. */
+static uint64_t excess(struct ipu3cam_size size, struct ipu3cam_size room)
+{
+	return size_distance(size, size_min(size, room));
+}
+
+/* Returns false if the mode is unusable, or misses the sizes by more than another does. */
 static bool trial_init(struct trial *trial, const struct chooser *chooser,
 		       const struct ipu3cam_sensor_mode *mode)
 {
-	if (mode->flags & IPU3CAM_SENSOR_MODE_FORBIDDEN)
+	const struct ipu3cam_mode_request *asked = chooser->request;
+	uint64_t at_least = excess(asked->streams[0], mode->size) +
+			    excess(asked->streams[1], mode->size) +
+			    excess(asked->still_stream, mode->size);
+
+	if (mode->flags & IPU3CAM_SENSOR_MODE_FORBIDDEN || at_least > chooser->least_distance)
 		return false;
 
 	trial->mode = mode;
@@ -76,7 +87,7 @@ static bool trial_init(struct trial *trial, const struct chooser *chooser,
 				   size_distance(job->streams[1], request.streams[1]);
 	}
 
-	return true;
+	return trial->distance <= chooser->least_distance;
 }
 
 /* The share of the sensor's whole field that this much of the mode's picture covers. */
@@ -144,7 +155,7 @@ static bool survey(struct chooser *chooser)
 		struct trial trial;
 
 		chooser->full_field = size_max(chooser->full_field, field_of(mode));
-		if (!trial_init(&trial, chooser, mode) || trial.distance > chooser->least_distance)
+		if (!trial_init(&trial, chooser, mode))
 			continue;
 
 		if (trial.distance < chooser->least_distance ||
@@ -204,8 +215,7 @@ static void choose(const struct chooser *chooser, struct trial *best)
 	while ((mode = next_mode(chooser, mode))) {
 		if (best->mode && !much_more(wanted, best->score))
 			return;
-		if (is_too_slow(chooser, mode) || !trial_init(&trial, chooser, mode) ||
-		    trial.distance != chooser->least_distance)
+		if (is_too_slow(chooser, mode) || !trial_init(&trial, chooser, mode))
 			continue;
 		if (best->mode && !much_more(widest_share(chooser, &trial, VIDEO), best->score))
 			continue;
@@ -219,12 +229,12 @@ static void choose(const struct chooser *chooser, struct trial *best)
 static bool chooser_init(struct chooser *chooser, const struct ipu3cam_mode_request *request)
 {
 	const struct ipu3cam_pipecfg_request video = {
-		.flags = IPU3CAM_PIPECFG_LIMIT_SCALER,
+		.flags = PLAN_FLAGS,
 		.streams = { request->streams[0], request->streams[1] },
 		.bayer_order = request->bayer_order,
 	};
 	const struct ipu3cam_pipecfg_request still = {
-		.flags = IPU3CAM_PIPECFG_LIMIT_SCALER,
+		.flags = PLAN_FLAGS,
 		.streams = { request->still_stream },
 		.bayer_order = request->bayer_order,
 		.mode = IPU3CAM_PIPE_STILL,
