@@ -118,21 +118,21 @@ static void tidy(char *text)
 char *sheet_load(const char *path)
 {
 	size_t size = 0;
-	char *bytes = read_file(path, &size);
+	char *text = read_file(path, &size);
 	const char *wide;
-	char *text;
 
-	if (!bytes)
+	if (!text)
 		return NULL;
 
-	wide = wide_encoding(bytes, size);
-	text = to_utf8(wide ? wide : "UTF-8", bytes, &size);
-	/* Sizes are ASCII in every code page, so a wrong guess can only garble a title. */
-	if (!text && !wide)
-		text = to_utf8("WINDOWS-1252", bytes, &size);
-	if (!text && !wide)
-		text = to_utf8("ISO-8859-1", bytes, &size);
-	free(bytes);
+	/* Sizes are ASCII in every code page, so titles and notes can stay in the one they are in.
+	 */
+	wide = wide_encoding(text, size);
+	if (wide) {
+		char *bytes = text;
+
+		text = to_utf8(wide, bytes, &size);
+		free(bytes);
+	}
 
 	if (!text || strlen(text) != size) {
 		fail("%s is not a text file; save the sheet as CSV", path);

@@ -13,7 +13,9 @@
 #define HEADER_ROWS 2
 #define SIZES 3	  /* input, main, vf */
 #define LENGTHS 6 /* the widths and heights of IF, BDS and GDC */
-#define MULTIPLICATION_SIGN "\xc3\x97"
+#define DIGITS "0123456789"
+#define SPACES " \xa0" /* the second is the no-break space of Windows-1252 */
+#define SIDE_MAX_DIGITS 9
 #define SHOWN_LENGTH 40
 
 enum column {
@@ -48,24 +50,32 @@ struct entry {
 	char mistake[REFUSAL_LENGTH];
 };
 
+/* Returns what follows the digits and the spaces after them. */
+static const char *read_side(const char *text, uint32_t *side)
+{
+	size_t digits = strspn(text, DIGITS);
+
+	*side = digits && digits <= SIDE_MAX_DIGITS ? strtoul(text, NULL, 10) : 0;
+	return text + digits + strspn(text + digits, SPACES);
+}
+
 /* Takes "1920x1080", "1920 X 1080" and the like. */
 static bool read_size(const char *text, struct ipu3cam_size *size)
 {
-	char plain[SHOWN_LENGTH];
-	size_t length = 0;
+	/* The multiplication sign is in UTF-8, and in Windows-1252. */
+	static const char *const signs[] = { "x", "X", "\xc3\x97", "\xd7" };
 
-	for (; *text && length < sizeof(plain) - 1; text++) {
-		if (!strncmp(text, MULTIPLICATION_SIGN, strlen(MULTIPLICATION_SIGN))) {
-			plain[length++] = 'x';
-			text += strlen(MULTIPLICATION_SIGN) - 1;
-		} else if (*text != ' ' || (length && isdigit((unsigned char)plain[length - 1]) &&
-					    isdigit((unsigned char)text[1]))) {
-			plain[length++] = *text;
-		}
+	text = read_side(text, &size->width);
+	for (size_t i = 0; i < ARRAY_SIZE(signs); i++) {
+		if (strncmp(text, signs[i], strlen(signs[i])) != 0)
+			continue;
+
+		text += strlen(signs[i]);
+		text = read_side(text + strspn(text, SPACES), &size->height);
+		return !*text && size->width && size->height;
 	}
-	plain[length] = '\0';
 
-	return !*text && parse_size(plain, size);
+	return false;
 }
 
 /* Lengths are whole and below 10000, so "1,920", "1.920" and "1920.00" are all clear. */
@@ -77,7 +87,7 @@ static bool read_length(const char *text, uint32_t *length)
 	if (snprintf(plain, sizeof(plain), "%s", text) >= (int)sizeof(plain))
 		return false;
 
-	if (strlen(plain) > 4 && strchr(",. '", plain[1]) && strspn(plain + 2, "0123456789") == 3)
+	if (strlen(plain) > 4 && strchr(",. '", plain[1]) && strspn(plain + 2, DIGITS) == 3)
 		memmove(plain + 1, plain + 2, strlen(plain + 1));
 
 	fraction = strpbrk(plain, ",.");
