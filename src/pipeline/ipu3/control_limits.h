@@ -1,0 +1,10 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* Which controls a configuration has, and their ranges. */
+#pragma once
+
+#include "controls.h"
+#include "plan.h"
+
+void control_limits_make(struct control_limits *limits, const struct sensor_info *sensor,
+			 const struct ipu3cam_config *config, const struct plan *plan,
+			 const struct sensor_timing *timing);

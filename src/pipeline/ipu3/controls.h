@@ -1,0 +1,31 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* The rules by which controls, and metadata, replace earlier values. */
+#pragma once
+
+#include <ipu3cam/controls.h>
+
+#define CONTROL(name) IPU3CAM_BIT(IPU3CAM_CONTROL_##name)
+#define METADATA(name) IPU3CAM_BIT(IPU3CAM_METADATA_##name)
+
+#define EVENT_CONTROLS (CONTROL(AF_TRIGGER) | CONTROL(AF_PAUSE))
+
+/* Those that act through the sensor, and so must be known some frames ahead. */
+#define AHEAD_CONTROLS                                                                             \
+	(CONTROL(EXPOSURE_TIME_MODE) | CONTROL(EXPOSURE_US) | CONTROL(ANALOGUE_GAIN_MODE) |        \
+	 CONTROL(ANALOGUE_GAIN) | CONTROL(FRAME_DURATION_LIMITS_US) | CONTROL(TEST_PATTERN))
+
+struct control_limits {
+	struct ipu3cam_controls lowest; /* its "set" names the controls that there are */
+	struct ipu3cam_controls highest;
+	struct ipu3cam_controls defaults;
+};
+
+/*
+ * Amends the controls in force with those given, clamped to the limits. Returns the bits of those
+ * that were taken. Events keep their value in force, but not their bit.
+ */
+uint64_t controls_merge(struct ipu3cam_controls *in_force, const struct ipu3cam_controls *given,
+			const struct control_limits *limits);
+
+/* Copies the items that "from" has. */
+void metadata_merge(struct ipu3cam_metadata *to, const struct ipu3cam_metadata *from);

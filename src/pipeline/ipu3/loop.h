@@ -1,0 +1,95 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/*
+ * The frame loop. Each raw frame becomes a job, which takes it through the ImgU or the CPU, and
+ * then a turn, which takes its statistics through the IPA. There is one of each at a time.
+ */
+#pragma once
+
+#include "cio2.h"
+#include "imgu.h"
+#include "lens.h"
+#include "params.h"
+#include "raw_queue.h"
+#include "schedule.h"
+#include "screening.h"
+#include "timer.h"
+#include "v4l2/dmabuf.h"
+
+struct readiness;
+struct session;
+
+struct job {
+	bool active;
+	bool priming; /* it has no frame of the sensor's */
+	bool trusted; /* it is not a start frame */
+	struct raw_frame frame;
+	struct request *request;	 /* that the frame serves, or NULL */
+	struct request *picture_request; /* whose pictures come out: the last one's, if they lag */
+	uint32_t fed_pipes;		 /* a bit each */
+};
+
+struct turn {
+	bool open; /* a reply is awaited */
+	struct request *request;
+	struct timer deadline;
+	uint32_t last_sensor_frame;
+	bool resend;
+	bool opening_planned; /* the first requests' controls are on their way to the sensor */
+	struct ipu3_uapi_stats_3a *observed_stats; /* a copy, while there is an observer */
+};
+
+/* A zeroed one is closed. */
+struct loop {
+	struct params params;
+	bool is_open;
+
+	struct cio2 cio2;
+	struct raw_queue raw;
+	struct schedule schedule;
+	struct lens lens;
+	struct timeline lens_codes;
+	struct imgu imgu;
+	struct ipa_host *ipa;
+
+	/* Without the ImgU. */
+	struct dmabuf_cache mappings;
+	struct ipu3_uapi_stats_3a *sampled_stats;
+
+	struct job job;
+	struct turn turn;
+	struct request *lagging; /* its pictures come out with the next job */
+	struct screening screening;
+	bool params_refused;
+
+	uint32_t captures;
+	bool serving; /* a request has had a frame */
+	uint32_t sequence_offset;
+};
+
+/* Starts the hardware and the IPA on the session's plan. On failure it is closed again. */
+int loop_open(struct session *session);
+void loop_close(struct session *session);
+
+/* Returns a fault, after which the loop must be closed. -ESTALE is a sensor in another mode. */
+int loop_dispatch(struct session *session, const struct readiness *ready);
+
+/* Feeds the ImgU a blank frame: one that is started and never fed fails the next capture. */
+int job_prime(struct session *session);
+
+/* Takes the oldest captured frame. */
+int job_begin(struct session *session);
+int job_collect(struct session *session);
+
+/* Starts the IPA, and the schedule with its first settings. */
+int turn_start(struct session *session);
+
+/* Offers the IPA a finished job. "measured" tells whether its statistics can be believed. */
+void turn_begin(struct session *session, const struct job *job,
+		const struct ipu3_uapi_stats_3a *stats, bool measured);
+void turn_receive(struct session *session);
+
+/* Stops waiting for the reply. If it still comes, it is still used. */
+void turn_close(struct session *session);
+
+/* Fills in the time, number and metadata of a finished job's request. */
+void result_describe(struct session *session, const struct job *job);

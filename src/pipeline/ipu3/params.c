@@ -1,0 +1,48 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+#include "params.h"
+
+#include <string.h>
+
+static void add_flags(struct ipu3_uapi_flags *to, const struct ipu3_uapi_flags *from)
+{
+	for (size_t i = 0; i < sizeof(*to); i++)
+		((uint8_t *)to)[i] |= ((const uint8_t *)from)[i];
+}
+
+static bool any_flag(const struct ipu3_uapi_flags *flags)
+{
+	static const struct ipu3_uapi_flags none;
+
+	return memcmp(flags, &none, sizeof(none)) != 0;
+}
+
+void params_update(struct params *params, const struct ipa_reply *reply)
+{
+	ipa_params_copy_used(&params->blocks, reply->params);
+	add_flags(&params->known, &reply->params->use);
+	for (unsigned int pipe = 0; pipe < IMGU_PIPES; pipe++)
+		add_flags(&params->unsent[pipe], &reply->params->use);
+
+	params->newest.id = reply->output.params_id;
+	params->newest.metadata = reply->output.processing;
+}
+
+void params_resend(struct params *params)
+{
+	for (unsigned int pipe = 0; pipe < IMGU_PIPES; pipe++)
+		params->unsent[pipe] = params->known;
+}
+
+bool params_take(struct params *params, const struct plan *plan, unsigned int pipe,
+		 struct ipu3_uapi_params *buffer)
+{
+	if (!any_flag(&params->unsent[pipe]))
+		return false;
+
+	params->blocks.use = params->unsent[pipe];
+	params->unsent[pipe] = (struct ipu3_uapi_flags){ 0 };
+	ipa_params_copy_used(buffer, &params->blocks);
+	if (pipe == STILL_PIPE)
+		still_params_adapt(buffer, &params->blocks, plan);
+	return any_flag(&buffer->use);
+}

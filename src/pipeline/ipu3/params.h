@@ -1,0 +1,37 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* The ImgU's parameters as the IPA last gave them, and which blocks each pipe has yet to get. */
+#pragma once
+
+#include <linux/intel-ipu3.h>
+
+#include "ipa_host/ipa_host.h"
+#include "plan.h"
+
+/* What is true of a frame that was processed with one set. */
+struct params_label {
+	uint32_t id;
+	struct ipu3cam_metadata metadata;
+};
+
+struct params {
+	struct ipu3_uapi_params blocks;
+	struct ipu3_uapi_flags known;
+	struct ipu3_uapi_flags unsent[IMGU_PIPES];
+
+	struct params_label newest;
+	struct params_label sent;     /* with the video pipe's last frame */
+	struct params_label in_force; /* in the video pipe */
+};
+
+void params_update(struct params *params, const struct ipa_reply *reply);
+
+/* Makes every block unsent, after the ImgU has lost or refused some. */
+void params_resend(struct params *params);
+
+/* Fills in a pipe's buffer for its next frame. Returns false if there is nothing to send. */
+bool params_take(struct params *params, const struct plan *plan, unsigned int pipe,
+		 struct ipu3_uapi_params *buffer);
+
+/* Turns the video pipe's blocks, which "use" names, into the still pipe's. */
+void still_params_adapt(struct ipu3_uapi_params *still, const struct ipu3_uapi_params *video,
+			const struct plan *plan);

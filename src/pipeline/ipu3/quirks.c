@@ -1,0 +1,167 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+#include "quirks.h"
+
+#include <string.h>
+
+#include "data_file.h"
+#include "formats.h"
+#include "sysfs.h"
+
+#define QUIRKS_VERSION 1
+#define MAX_MACHINES 256
+#define MAX_PRODUCTS 64
+
+static uint32_t find_mode(const struct sensor_quirks *quirks, struct ipu3cam_size size)
+{
+	uint32_t i = 0;
+
+	while (i < quirks->mode_count && !size_equal(quirks->modes[i].size, size))
+		i++;
+	return i;
+}
+
+static void read_mode(struct yaml_value *mode, const char *key, struct sensor_quirks *sensor)
+{
+	struct mode_quirks *quirks;
+	struct ipu3cam_size size;
+	uint32_t slot;
+
+	if (!data_file_size_key(mode, key, &size))
+		return;
+
+	slot = find_mode(sensor, size);
+	if (slot == SENSOR_MAX_MODES) {
+		yaml_fail(mode, "more than %d modes", SENSOR_MAX_MODES);
+		return;
+	}
+
+	sensor->mode_count = MAX(sensor->mode_count, slot + 1);
+	quirks = &sensor->modes[slot];
+	quirks->size = size;
+	yaml_uint(yaml_get(mode, "line-length"), 1, 65535, &quirks->line_length);
+	yaml_uint(yaml_get(mode, "frame-lines"), size.height, 65535, &quirks->frame_lines);
+	yaml_uint64(yaml_get(mode, "pixel-rate"), 1000000, UINT64_C(10000000000),
+		    &quirks->pixel_rate);
+	yaml_uint(yaml_get(mode, "max-vblank"), 0, 65535, &quirks->max_vblank);
+	yaml_bool(yaml_get(mode, "forbidden"), &quirks->forbidden);
+	yaml_bool(yaml_get(mode, "no-flips"), &quirks->no_flips);
+}
+
+static void read_gain_law(struct yaml_value *value, int32_t law[4])
+{
+	if (!yaml_ints(value, -65536, 65536, law, 4))
+		return;
+
+	if ((int64_t)law[0] * law[3] <= (int64_t)law[1] * law[2] || law[3] <= 0)
+		yaml_fail(value,
+			  "the gain must rise with the code, and the last number be positive");
+}
+
+static void read_sensor(struct yaml_value *sensor, struct sensor_quirks *quirks)
+{
+	struct yaml_value *modes = yaml_get(sensor, "modes");
+	struct yaml_value *mode;
+	const char *key;
+
+	quirks->known |= sensor != NULL;
+	yaml_uint(yaml_get(sensor, "pixel-size-nm"), 100, 100000, &quirks->pixel_size_nm);
+	read_gain_law(yaml_get(sensor, "gain-law"), quirks->gain_law);
+	yaml_float(yaml_get(sensor, "max-gain"), 1, 1024, &quirks->max_gain);
+	yaml_uint(yaml_get(sensor, "exposure-margin"), 1, 128, &quirks->exposure_margin);
+	yaml_uint(yaml_get(sensor, "exposure-steps-per-line"), 1, 256,
+		  &quirks->exposure_steps_per_line);
+	yaml_bool(yaml_get(sensor, "flips-change-code"), &quirks->flips_change_code);
+	yaml_bool(yaml_get(sensor, "settable-crop"), &quirks->settable_crop);
+	yaml_bool(yaml_get(sensor, "keeps-mode-while-powered"), &quirks->keeps_mode_while_powered);
+
+	for (size_t i = 0; (mode = yaml_entry(modes, i, &key)); i++)
+		read_mode(mode, key, quirks);
+}
+
+static void read_mounting(struct yaml_value *sensor, struct sensor_quirks *quirks)
+{
+	static const char *const locations[] = { "front", "back", "external", NULL };
+	struct yaml_value *rotation = yaml_get(sensor, "rotation");
+
+	yaml_enum(yaml_get(sensor, "location"), locations, &quirks->location);
+	yaml_bool(yaml_get(sensor, "mirrored"), &quirks->mirrored);
+	if (yaml_int(rotation, 0, 270, &quirks->rotation_degrees) && quirks->rotation_degrees % 90)
+		yaml_fail(rotation, "expected 0, 90, 180 or 270");
+}
+
+/* Every entry is checked, but only those of our sensors are kept, and only if they apply. */
+static void read_by_model(struct yaml_value *sensors, struct quirks *quirks, bool applies,
+			  void (*read)(struct yaml_value *, struct sensor_quirks *))
+{
+	struct yaml_value *sensor;
+	const char *model;
+
+	for (size_t i = 0; (sensor = yaml_entry(sensors, i, &model)); i++) {
+		if (data_file_model_key(sensor, model))
+			read(sensor, &(struct sensor_quirks){ 0 });
+
+		for (size_t wanted = 0; applies && quirks->models[wanted]; wanted++) {
+			if (!strcmp(quirks->models[wanted], model))
+				read(sensor, &quirks->sensors[wanted]);
+		}
+	}
+}
+
+static bool names_this_machine(struct yaml_value *machine, const struct quirks *quirks)
+{
+	const char *vendor = yaml_text(yaml_require(machine, "vendor"));
+	struct yaml_value *products = yaml_require(machine, "products");
+	size_t count = yaml_length(products, 1, MAX_PRODUCTS);
+	bool listed = false;
+
+	for (size_t i = 0; i < count; i++) {
+		const char *product = yaml_text(yaml_item(products, i));
+
+		listed |= product && !strcasecmp(product, quirks->product);
+	}
+	return listed && vendor && !strcasecmp(vendor, quirks->vendor);
+}
+
+static void read_quirks(struct yaml_file *file, void *data)
+{
+	struct quirks *quirks = data;
+	struct yaml_value *machines;
+	size_t count;
+
+	yaml_check_version(file, QUIRKS_VERSION);
+	read_by_model(yaml_get(yaml_root(file), "sensors"), quirks, true, read_sensor);
+
+	machines = yaml_get(yaml_root(file), "machines");
+	count = yaml_length(machines, 0, MAX_MACHINES);
+	for (size_t i = 0; i < count; i++) {
+		struct yaml_value *machine = yaml_item(machines, i);
+		bool applies = names_this_machine(machine, quirks);
+
+		read_by_model(yaml_require(machine, "sensors"), quirks, applies, read_mounting);
+	}
+}
+
+int quirks_load(struct quirks *quirks, const struct logger *log)
+{
+	sysfs_read_dmi("sys_vendor", quirks->vendor, sizeof(quirks->vendor));
+	sysfs_read_dmi("product_name", quirks->product, sizeof(quirks->product));
+
+	for (size_t i = 0; i < MAX_SENSORS; i++)
+		quirks->sensors[i] = (struct sensor_quirks){
+			.max_gain = 16,
+			.exposure_steps_per_line = 1,
+			.location = -1,
+			.rotation_degrees = -1,
+		};
+
+	return data_file_load("quirks.yaml", NULL, read_quirks, quirks, sizeof(*quirks), log);
+}
+
+const struct mode_quirks *quirks_of_mode(const struct sensor_quirks *quirks,
+					 struct ipu3cam_size size)
+{
+	static const struct mode_quirks none;
+	uint32_t slot = find_mode(quirks, size);
+
+	return slot < quirks->mode_count ? &quirks->modes[slot] : &none;
+}

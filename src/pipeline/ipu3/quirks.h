@@ -1,0 +1,52 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* What the kernel does not say about a sensor or a machine. See data/quirks.yaml. */
+#pragma once
+
+#include <stdbool.h>
+
+#include "profile.h"
+
+/* Zero is "not stated" for all numbers. */
+struct mode_quirks {
+	struct ipu3cam_size size;
+	uint32_t line_length;
+	uint32_t frame_lines; /* the fewest */
+	uint64_t pixel_rate;  /* as the driver reports it, where that differs between modes */
+	uint32_t max_vblank;
+	bool forbidden;
+	bool no_flips;
+};
+
+struct sensor_quirks {
+	bool known;
+	uint32_t pixel_size_nm;
+	int32_t gain_law[4];
+	float max_gain;
+	uint32_t exposure_margin;
+	uint32_t exposure_steps_per_line;
+	bool flips_change_code;
+	bool settable_crop;
+	bool keeps_mode_while_powered;
+	struct mode_quirks modes[SENSOR_MAX_MODES];
+	uint32_t mode_count;
+
+	/* On this machine; -1 where the firmware's word holds. */
+	int32_t location; /* enum ipu3cam_location */
+	int32_t rotation_degrees;
+	bool mirrored;
+};
+
+struct quirks {
+	/* In: the models wanted, up to a NULL. */
+	const char *models[MAX_SENSORS + 1];
+
+	char vendor[80];
+	char product[80];
+	struct sensor_quirks sensors[MAX_SENSORS];
+};
+
+int quirks_load(struct quirks *quirks, const struct logger *log);
+
+/* Never NULL: an unlisted mode has no quirks. */
+const struct mode_quirks *quirks_of_mode(const struct sensor_quirks *quirks,
+					 struct ipu3cam_size size);

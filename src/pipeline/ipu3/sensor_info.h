@@ -1,0 +1,85 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* What a sensor is. Found once, without changing anything in it, and constant from then on. */
+#pragma once
+
+#include <ipu3cam/camera.h>
+
+#include "data_file.h"
+#include "quirks.h"
+#include "v4l2/subdev.h"
+
+#define TEST_PATTERNS (IPU3CAM_TEST_PATTERN_PN9 + 1)
+
+struct sensor_timing {
+	double line_ns;
+	uint32_t frame_lines_min;
+	uint32_t frame_lines_default;
+	uint32_t frame_lines_max;
+	uint32_t exposure_lines_min;
+	uint32_t exposure_margin;
+};
+
+struct sensor_mode {
+	struct ipu3cam_size size;
+	struct ipu3cam_rect view; /* of the active area */
+	const struct mode_quirks *quirks;
+	struct sensor_timing timing; /* an estimate: the driver tells only of its present mode */
+	bool timing_known;
+};
+
+struct sensor_gain {
+	uint32_t control;
+	uint32_t code_min;
+	uint32_t code_max;
+	uint32_t code_step;
+	int32_t law[4];
+};
+
+/* It must not move. */
+struct sensor_info {
+	const struct media_entity *entity;
+	const struct media_entity *lens; /* or NULL */
+	char model[MODEL_NAME_BYTES];
+	char id[256];
+	struct sensor_quirks quirks;
+	struct sensor_profile profile;
+
+	enum ipu3cam_location location;
+	int32_t rotation_degrees;
+	struct ipu3cam_size pixel_array;
+	struct ipu3cam_rect active_area;
+
+	enum ipu3cam_bayer_order bayer_order; /* as the driver reports it with no flip */
+	bool can_flip;
+	bool flips_change_code;
+
+	struct sensor_mode modes[SENSOR_MAX_MODES]; /* smallest first */
+	uint32_t mode_count;
+
+	struct sensor_gain gain;
+	int32_t test_patterns[TEST_PATTERNS]; /* the driver's menu index, or -1 */
+};
+
+/*
+ * Fills in the rest from the entities, model, quirks and profile. Returns -ENOTSUP, after a
+ * warning, for a sensor that cannot be used.
+ */
+int sensor_info_probe(struct sensor_info *info, const struct logger *log);
+
+/* The first of the sensor's media bus codes that the CIO2 can capture. */
+int sensor_find_code(const struct node *subdev, uint32_t *code);
+
+/* Reads the timing of the sensor's present mode, which has this size. */
+int sensor_read_timing(const struct sensor_info *info, const struct node *subdev,
+		       struct ipu3cam_size size, struct sensor_timing *timing);
+
+double sensor_gain_at(const struct sensor_gain *gain, uint32_t code);
+
+/* The flips that make the picture upright and unmirrored, whether or not the sensor has them. */
+uint32_t sensor_upright_flips(const struct sensor_info *info);
+
+/* The true order under these flips. */
+enum ipu3cam_bayer_order sensor_bayer_order(const struct sensor_info *info, uint32_t flips);
+
+/* The index of the mode of this size, or -1. */
+int sensor_mode_index(const struct sensor_info *info, struct ipu3cam_size size);

@@ -1,0 +1,10 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* The few facts that only sysfs has. Each gives an empty text if it is not there. */
+#pragma once
+
+#include "v4l2/media.h"
+
+void sysfs_read_dmi(const char *attribute, char *text, size_t size);
+
+/* The ACPI path of the device behind an entity. */
+void sysfs_read_firmware_path(const struct media_entity *entity, char *text, size_t size);
