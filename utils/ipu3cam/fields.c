@@ -245,3 +245,15 @@ struct json_object *size_to_json(struct ipu3cam_size size)
 
 	return pair;
 }
+
+static bool is_searching(const struct ipu3cam_metadata *metadata, unsigned int item, int32_t state)
+{
+	return metadata->set & IPU3CAM_BIT(item) && state == IPU3CAM_SEARCH_SEARCHING;
+}
+
+bool is_at_rest(const struct ipu3cam_metadata *metadata)
+{
+	return !is_searching(metadata, IPU3CAM_METADATA_AE_STATE, metadata->ae_state) &&
+	       !is_searching(metadata, IPU3CAM_METADATA_AWB_STATE, metadata->awb_state) &&
+	       !is_searching(metadata, IPU3CAM_METADATA_AF_STATE, metadata->af_state);
+}
