@@ -1,0 +1,158 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+
+#include "process_ipa.h"
+
+#include <math.h>
+#include <stdio.h>
+#include <string.h>
+
+#include "command.h"
+#include "fields.h"
+
+/* A made-up sensor with one exposure and one gain. */
+#define LINE_TIME_US 10
+#define GAIN_UNIT 16
+#define ASSUMED_EXPOSURE_US 10000
+
+static struct ipu3cam_ipa_settings settings_of(const struct raw_details *raw)
+{
+	uint32_t lines = (raw->exposure_us ? raw->exposure_us : ASSUMED_EXPOSURE_US) / LINE_TIME_US;
+
+	return (struct ipu3cam_ipa_settings){
+		.exposure_lines = lines,
+		.frame_lines = lines,
+		.gain_code = lrintf(fmaxf(raw->analogue_gain, 1) * GAIN_UNIT),
+	};
+}
+
+static void describe_sensor(struct ipu3cam_ipa_sensor *sensor, struct ipu3cam_size size,
+			    const struct ipu3cam_ipa_settings *settings)
+{
+	*sensor = (struct ipu3cam_ipa_sensor){
+		.active_size = size,
+		.view = { 0, 0, size.width, size.height },
+		.size = size,
+		.frame_lines_min = settings->frame_lines,
+		.frame_lines_max = settings->frame_lines,
+		.exposure_lines_min = settings->exposure_lines,
+		.gain_code_min = settings->gain_code,
+		.gain_code_max = settings->gain_code,
+		.gain_code_step = 1,
+		.gain_law = { 1, 0, 0, GAIN_UNIT },
+	};
+}
+
+static struct ipu3cam_controls complete_controls(const struct ipu3cam_controls *given)
+{
+	const uint64_t manual_colour = IPU3CAM_BIT(IPU3CAM_CONTROL_COLOUR_GAINS) |
+				       IPU3CAM_BIT(IPU3CAM_CONTROL_COLOUR_TEMPERATURE_K);
+	int32_t exposure_mode = given->set & IPU3CAM_BIT(IPU3CAM_CONTROL_DIGITAL_GAIN)
+					? IPU3CAM_MODE_MANUAL
+					: IPU3CAM_MODE_AUTO;
+	struct ipu3cam_controls controls = {
+		.set = given->set,
+		.exposure_time_mode = exposure_mode,
+		.analogue_gain_mode = exposure_mode,
+		.digital_gain = 1,
+		.frame_duration_limits_us = { 1, INT32_MAX },
+		.white_balance_mode =
+			given->set & manual_colour ? IPU3CAM_MODE_MANUAL : IPU3CAM_MODE_AUTO,
+		.contrast = 1,
+		.saturation = 1,
+		.sharpness = 1,
+		/* The same frame passes many times, which is no use to a filter over time. */
+		.noise_reduction = IPU3CAM_NOISE_REDUCTION_MINIMAL,
+	};
+
+	for (const struct field *field = control_fields; field->name; field++) {
+		if (given->set & IPU3CAM_BIT(field->bit))
+			memcpy((char *)&controls + field->offset,
+			       (const char *)given + field->offset, field->count * sizeof(int32_t));
+	}
+
+	return controls;
+}
+
+static int run(struct file_ipa *ipa, const struct ipu3_uapi_stats_3a *stats)
+{
+	int ret = ipu3cam_ipa_session_run(ipa->session, &ipa->input, stats, &ipa->output,
+					  &ipa->params);
+
+	return ret ? fail("the IPA failed: %s", strerror(-ret)) : 0;
+}
+
+int file_ipa_start(struct file_ipa *ipa, const struct file_ipa_options *options,
+		   const struct ipu3cam_pipecfg *plan, const struct raw_details *raw)
+{
+	const struct ipu3cam_ipa_settings settings = settings_of(raw);
+	struct ipu3cam_ipa_config config = {
+		.profile = options->profile,
+		.feeder = { plan->feeder.width, plan->feeder.height },
+		.bds = plan->bds,
+		.gdc = plan->gdc,
+		.ycbcr = options->ycbcr,
+	};
+	const struct ipu3cam_ipa_session_options session = {
+		.struct_size = sizeof(session),
+		.config = &config,
+		.tuning_path = options->tuning,
+		.log = log_to_stderr,
+	};
+	int ret;
+
+	describe_sensor(&config.sensor, plan->input, &settings);
+	config.sensor.bayer_order = raw->order;
+	snprintf(config.sensor.model, sizeof(config.sensor.model), "%s",
+		 options->sensor ? options->sensor : (*raw->model ? raw->model : "generic"));
+
+	ret = ipu3cam_ipa_session_create(&session, &ipa->session);
+	if (ret)
+		return fail("cannot start the IPA: %s", strerror(-ret));
+
+	ipa->input = (struct ipu3cam_ipa_input){
+		.flags = IPU3CAM_IPA_RESEND,
+		.line_time_ns = LINE_TIME_US * 1000,
+		.measured = settings,
+		.next_settings = settings,
+		.next_controls = complete_controls(&options->controls),
+		.sensor_controls = complete_controls(&options->controls),
+	};
+
+	return run(ipa, NULL);
+}
+
+void file_ipa_stop(struct file_ipa *ipa)
+{
+	ipu3cam_ipa_session_destroy(ipa->session);
+	ipa->session = NULL;
+}
+
+int file_ipa_turn(struct file_ipa *ipa, const struct ipu3_uapi_stats_3a *stats)
+{
+	struct ipu3cam_ipa_input *input = &ipa->input;
+
+	input->flags |= IPU3CAM_IPA_HAS_STATS;
+	input->measured_frame = input->next_frame++;
+	input->measured_params_id = ipa->output.params_id;
+	input->measured_timestamp_ns += (uint64_t)input->measured.frame_lines * input->line_time_ns;
+	input->sensor_frame = input->next_frame;
+
+	return run(ipa, stats);
+}
+
+void file_ipa_match_black(const struct file_ipa *ipa, struct picture *picture)
+{
+	size_t count = picture_row_samples(picture) * picture->size.height;
+	struct raw_details expected = { 0 };
+	float scale;
+
+	picture_rescale(picture, RAW_WHITE);
+	raw_details_from_metadata(&expected, &ipa->output.processing);
+	scale = (RAW_WHITE - expected.black) / fmaxf(RAW_WHITE - picture->raw.black, 1);
+
+	for (size_t i = 0; i < count; i++) {
+		float value = expected.black + (picture->samples[i] - picture->raw.black) * scale;
+
+		picture->samples[i] = lrintf(fminf(fmaxf(value, 0), RAW_WHITE));
+	}
+}
