@@ -26,6 +26,8 @@ if meson.can_run_host_binaries()
   endif
 endif
 
+libcamera_options = libcamera.version().version_compare('>= 0.6') ? ['cpp_std=c++20'] : []
+
 adapter_name = 'adapter-' + libcamera.version()
 adapter_config = configuration_data()
 adapter_config.set_quoted('ADAPTER_FILE', adapter_name + '.so')
@@ -37,8 +39,7 @@ adapter = shared_module(adapter_name,
                         name_prefix: '',
                         cpp_args: ['-DLIBCAMERA_BASE_PRIVATE', '-g1',
                                    '-idirafter', libcamera_source / 'include'],
-                        override_options: libcamera.version().version_compare('>= 0.6') ?
-                                          ['cpp_std=c++20'] : [],
+                        override_options: libcamera_options,
                         dependencies: [libcamera, libipu3cam_dep],
                         gnu_symbol_visibility: 'inlineshidden',
                         install: true, install_dir: pkglibdir)
