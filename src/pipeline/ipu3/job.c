@@ -174,11 +174,8 @@ int job_begin(struct session *session)
 		loop->raw.hidden = MAX(loop->raw.hidden, 1);
 
 	*job = (struct job){ .trusted = !loop->screening.untrusted };
-	if (!job->trusted) {
-		/* A picture that was still inside the ImgU did not survive the suspend. */
+	if (!job->trusted)
 		loop->screening.untrusted--;
-		retake(session, loop->lagging);
-	}
 
 	if (raw_queue_take(&loop->raw, &job->frame))
 		job->request = requests_bind(&session->requests);
@@ -204,28 +201,13 @@ static void check_params(struct session *session, uint32_t failed)
 	loop->params_refused = refused;
 }
 
-static bool check_lost_params(struct session *session)
-{
-	struct loop *loop = &session->loop;
-
-	if (!screening_params_lost(&loop->screening, loop->imgu.pipes[VIDEO_PIPE].stats))
-		return false;
-
-	log_warning(session->log, "%s: the ImgU has lost its parameters, as in a suspend",
-		    session->name);
-	params_resend(&loop->params);
-	loop->turn.resend = true;
-	retake(session, loop->job.request);
-	retake(session, loop->job.picture_request);
-	return true;
-}
-
 int job_collect(struct session *session)
 {
 	const uint32_t pictures = IMGU_NODE_BIT(IMGU_INPUT) | IMGU_NODE_BIT(IMGU_OUTPUT) |
 				  IMGU_NODE_BIT(IMGU_VIEWFINDER);
 	struct loop *loop = &session->loop;
 	struct job *job = &loop->job;
+	const struct ipu3_uapi_stats_3a *stats = loop->imgu.pipes[VIDEO_PIPE].stats;
 	uint32_t failed = 0, refused = 0;
 	int ret = job->active ? imgu_collect(&loop->imgu) : 0;
 	bool measured;
@@ -242,12 +224,18 @@ int job_collect(struct session *session)
 	if (failed & pictures)
 		return fail(session->log, -EIO, "%s: the ImgU failed on a frame", session->name);
 
+	measured = !(failed & IMGU_NODE_BIT(IMGU_STATS));
 	frame_clock_advance(&loop->schedule.clock, loop->imgu.finished_ns);
 	check_params(session, failed);
 	if (refused)
 		job->picture_request->result.status = -EINVAL;
 
-	measured = !(failed & IMGU_NODE_BIT(IMGU_STATS)) && !check_lost_params(session);
-	finish(session, loop->imgu.pipes[VIDEO_PIPE].stats, measured);
+	if (measured && screening_params_lost(&loop->screening, stats)) {
+		log_warning(session->log, "%s: the ImgU has lost its parameters, as in a suspend",
+			    session->name);
+		return FAULT_SUSPENDED;
+	}
+
+	finish(session, stats, measured);
 	return 0;
 }

@@ -146,20 +146,6 @@ void loop_close(struct session *session)
 	memset(loop, 0, sizeof(*loop));
 }
 
-/* After a suspend the sensor has started afresh, and the ImgU is back at its defaults. */
-static void resume(struct session *session)
-{
-	struct loop *loop = &session->loop;
-	uint32_t suspect =
-		loop->raw.captured - 1 + session->camera->sensor_info.profile.start_frames;
-
-	log_warning(session->log, "%s: the stream was suspended, and has resumed", session->name);
-	loop->screening.untrusted = suspect;
-	loop->raw.hidden = MAX(loop->raw.hidden, suspect);
-	params_resend(&loop->params);
-	loop->turn.resend = true;
-}
-
 static int capture(struct session *session)
 {
 	struct loop *loop = &session->loop;
@@ -180,8 +166,10 @@ static int capture(struct session *session)
 		loop->raw.hidden = MAX(loop->raw.hidden, loop->raw.captured);
 
 	paused = frame_clock_ended(&loop->schedule.clock, frame->sequence, frame->end_ns);
-	if (screening_system_slept(&loop->screening) || paused)
-		resume(session);
+	if (screening_system_slept(&loop->screening) || (paused && loop->serving)) {
+		log_warning(session->log, "%s: the stream was suspended", session->name);
+		return FAULT_SUSPENDED;
+	}
 
 	raw_queue_trim(&loop->raw);
 	return ret;

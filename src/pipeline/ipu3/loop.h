@@ -5,6 +5,8 @@
  */
 #pragma once
 
+#include <errno.h>
+
 #include "cio2.h"
 #include "imgu.h"
 #include "lens.h"
@@ -14,6 +16,9 @@
 #include "screening.h"
 #include "timer.h"
 #include "v4l2/dmabuf.h"
+
+/* The CIO2 comes back with its ring out of step, and the ImgU with its default parameters. */
+#define FAULT_SUSPENDED (-ERESTART)
 
 struct readiness;
 struct session;
@@ -33,7 +38,6 @@ struct turn {
 	struct request *request;
 	struct timer deadline;
 	uint32_t last_sensor_frame;
-	bool resend;
 	bool opening_planned; /* the first requests' controls are on their way to the sensor */
 	struct ipu3_uapi_stats_3a *observed_stats; /* a copy, while there is an observer */
 };
@@ -70,7 +74,7 @@ struct loop {
 int loop_open(struct session *session);
 void loop_close(struct session *session);
 
-/* Returns a fault, after which the loop must be closed. -ESTALE is a sensor in another mode. */
+/* Returns a fault, which is any negative errno, after which the loop must be closed. */
 int loop_dispatch(struct session *session, const struct readiness *ready);
 
 /* Feeds the ImgU a blank frame: one that is started and never fed fails the next capture. */

@@ -71,7 +71,7 @@ static int report_silence(const struct session *session)
 			    session->name, ms);
 
 	log_error(session->log, "%s: the sensor has been silent for %u ms", session->name, ms);
-	return loop->captures < STALLED_AT_START_FRAMES ? -ESTALE : -ETIMEDOUT;
+	return loop->captures < STALLED_AT_START_FRAMES ? FAULT_STALE_MODE : -ETIMEDOUT;
 }
 
 int recovery_timer(struct session *session)
@@ -162,15 +162,21 @@ void recovery_begin(struct session *session, int fault)
 	const struct sensor_info *sensor = &session->camera->sensor_info;
 	struct recovery *recovery = &session->recovery;
 	uint64_t delay_ns = recovery->failures * RETRY_NS;
+	bool blameless = fault == FAULT_SUSPENDED && session->loop.serving;
 
 	loop_close(session);
 	requests_rewind(&session->requests);
+	if (blameless) {
+		timer_start(&recovery->timer, 0);
+		return;
+	}
+
 	if (fault == -ENODEV || ++recovery->failures > MAX_RESTARTS) {
 		give_up(session, fault);
 		return;
 	}
 
-	if (fault == -ESTALE && sensor->quirks.keeps_mode_while_powered)
+	if (fault == FAULT_STALE_MODE && sensor->quirks.keeps_mode_while_powered)
 		delay_ns = escape_stale_mode(session);
 
 	log_warning(session->log, "%s: restarting the stream, attempt %u of %d", session->name,

@@ -1,7 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "screening.h"
 
-#include <errno.h>
 #include <time.h>
 
 #define MODE_CHECK_FRAMES 6
@@ -65,8 +64,9 @@ int screening_check_mode(struct screening *screening, const struct frame_mark *s
 	/* One late interrupt is no proof. */
 	if (++screening->mode_doubts < 2)
 		return 0;
-	return fail(screening->log, -ESTALE, "%s: it sends about %.0f lines a frame, not %u",
-		    sensor->info->model, lines, height);
+	return fail(screening->log, FAULT_STALE_MODE,
+		    "%s: it sends about %.0f lines a frame, not %u", sensor->info->model, lines,
+		    height);
 }
 
 /* The clocks are read in the other order than at first, so that a delay between them is harmless.

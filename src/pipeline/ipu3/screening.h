@@ -2,11 +2,15 @@
 /* Tells bad frames from good. The drivers complete both alike, with no error. */
 #pragma once
 
+#include <errno.h>
 #include <linux/intel-ipu3.h>
 
 #include "frame_clock.h"
 #include "raw_queue.h"
 #include "sensor.h"
+
+/* The sensor seems to send another mode than it was set to. */
+#define FAULT_STALE_MODE (-ESTALE)
 
 struct screening {
 	const struct sensor *sensor;
@@ -23,7 +27,7 @@ struct screening {
 void screening_init(struct screening *screening, const struct sensor *sensor,
 		    const struct logger *log);
 
-/* Returns -ESTALE once the first frames have shown, by their length, that the mode is another. */
+/* Times the first frames. Returns FAULT_STALE_MODE if they are too short or too long. */
 int screening_check_mode(struct screening *screening, const struct frame_mark *sync,
 			 const struct raw_frame *frame);
 

@@ -152,8 +152,7 @@ void turn_begin(struct session *session, const struct job *job,
 	uint32_t sensor_frame = choose_sensor_frame(session, next_frame);
 	uint64_t next_request = raw_queue_request_for(&loop->raw, next_frame);
 	struct ipu3cam_ipa_input input = {
-		.flags = (measured ? IPU3CAM_IPA_HAS_STATS : 0) |
-			 (turn->resend ? IPU3CAM_IPA_RESEND : 0),
+		.flags = measured ? IPU3CAM_IPA_HAS_STATS : 0,
 		.line_time_ns = lround(loop->schedule.clock.line_ns),
 		.measured_timestamp_ns =
 			job->frame.end_ns - frame_clock_readout_ns(&loop->schedule.clock),
@@ -181,7 +180,6 @@ void turn_begin(struct session *session, const struct job *job,
 		return;
 	}
 
-	turn->resend = false;
 	requests_clear_events(&session->requests, next_request);
 	if (turn->observed_stats && measured)
 		memcpy(turn->observed_stats, stats, sizeof(*stats));
