@@ -1,0 +1,92 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+
+#include "kernel/camera.h"
+
+#include "kernel/util.h"
+
+static struct sensor *sensor_of(struct subdev *subdev)
+{
+	return container_of(subdev, struct camera, sensor_node)->sensor;
+}
+
+static struct lens *lens_of(struct subdev *subdev)
+{
+	return container_of(subdev, struct camera, lens_node)->lens;
+}
+
+static void on_sensor_open(struct subdev *subdev, struct file *file)
+{
+	sensor_open(sensor_of(subdev), &file->trial.sensor);
+}
+
+static int on_sensor_ioctl(struct subdev *subdev, struct file *file, uint32_t request, void *arg)
+{
+	return sensor_ioctl(sensor_of(subdev), &file->trial.sensor, request, arg);
+}
+
+static void on_lens_open(struct subdev *subdev, struct file *file)
+{
+	lens_open(lens_of(subdev));
+}
+
+static void on_lens_release(struct subdev *subdev)
+{
+	lens_close(lens_of(subdev));
+}
+
+static int on_lens_ioctl(struct subdev *subdev, struct file *file, uint32_t request, void *arg)
+{
+	return lens_ioctl(lens_of(subdev), &file->trial, request, arg);
+}
+
+static bool bind_lens(struct camera *camera, struct device *device)
+{
+	static const struct subdev_ops ops = { on_lens_open, on_lens_release, on_lens_ioctl };
+	struct subdev *subdev = &camera->lens_node;
+
+	camera->lens = lens_create(camera->spec, camera->sensor);
+	if (!camera->lens)
+		return false;
+
+	*subdev = (struct subdev){ .node = { .camera = camera->spec, .is_lens = true },
+				   .ops = &ops,
+				   .controls = lens_controls(camera->lens),
+				   .has_events = lens_has_events(camera->lens),
+				   .kernel = camera->sensor_node.kernel };
+	PRINT(subdev->node.label, "%s", camera->spec->lens.entity);
+	subdev_init(subdev);
+
+	camera->lens_entity =
+		graph_add_entity(device, subdev->node.label, MEDIA_ENT_F_LENS, 0, NULL);
+	graph_add_ancillary_link(device, camera->sensor_entity, camera->lens_entity);
+
+	return true;
+}
+
+bool camera_bind(struct camera *camera, const struct machine_camera *spec, struct system *system,
+		 struct device *device)
+{
+	static const struct subdev_ops ops = { .open = on_sensor_open, .ioctl = on_sensor_ioctl };
+	static const uint32_t pads[] = { MEDIA_PAD_FL_SOURCE };
+	struct subdev *subdev = &camera->sensor_node;
+
+	camera->spec = spec;
+	camera->sensor = sensor_create(spec, &system->assumptions);
+	camera->model = sensor_model_create(&spec->sensor.physics, system->seed + spec->port,
+					    system->pixels);
+	if (!camera->sensor || !camera->model)
+		return false;
+
+	*subdev = (struct subdev){ .node.camera = spec,
+				   .ops = &ops,
+				   .controls = sensor_controls(camera->sensor),
+				   .has_events = sensor_has_events(camera->sensor),
+				   .kernel = system->machine.kernel };
+	PRINT(subdev->node.label, "%s", spec->entity);
+	subdev_init(subdev);
+
+	camera->sensor_entity =
+		graph_add_entity(device, subdev->node.label, MEDIA_ENT_F_CAM_SENSOR, 1, pads);
+
+	return !spec->has_lens || !spec->lens.binds || bind_lens(camera, device);
+}

@@ -1,0 +1,81 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+
+#include "server/uevent.h"
+
+#include <arpa/inet.h>
+#include <errno.h>
+#include <poll.h>
+#include <sys/socket.h>
+#include <unistd.h>
+
+#include "kernel/util.h"
+
+#define MONITORS_MAX 128
+#define UDEV_MAGIC 0xfeedcafe
+
+struct udev_message {
+	char prefix[8];
+	uint32_t magic; /* in network order */
+	uint32_t header_bytes, properties_offset, properties_bytes;
+	uint32_t filter_hashes[4]; /* for a socket filter, which ours do without */
+	char properties[1024];
+};
+
+static int monitors[MONITORS_MAX];
+static unsigned int monitor_count;
+
+static void drop_closed_monitors(void)
+{
+	unsigned int kept = 0;
+
+	for (unsigned int i = 0; i < monitor_count; i++) {
+		if (poll(&(struct pollfd){ .fd = monitors[i] }, 1, 0))
+			close(monitors[i]);
+		else
+			monitors[kept++] = monitors[i];
+	}
+	monitor_count = kept;
+}
+
+int uevent_add_monitor(int socket_flags)
+{
+	int type = SOCK_SEQPACKET | SOCK_CLOEXEC | (socket_flags & SOCK_NONBLOCK);
+	int ends[2];
+
+	drop_closed_monitors();
+	if (monitor_count == MONITORS_MAX || socketpair(AF_UNIX, type, 0, ends))
+		return -ENFILE;
+
+	fchmod(ends[0], STAND_IN | 0600);
+	monitors[monitor_count++] = ends[1];
+
+	return ends[0];
+}
+
+void uevent_send(const char *action, const char *path, const char *subsystem,
+		 const struct node *node)
+{
+	static unsigned int sequence;
+	struct udev_message message = {
+		.prefix = "libudev",
+		.magic = htonl(UDEV_MAGIC),
+		.header_bytes = offsetof(struct udev_message, properties),
+		.properties_offset = offsetof(struct udev_message, properties),
+	};
+	char name[NODE_NAME_BYTES];
+
+	node_name(node, name);
+	PRINT(message.properties,
+	      "ACTION=%s\nDEVPATH=%s\nSUBSYSTEM=%s\nDEVNAME=/dev/%s\nMAJOR=%u\nMINOR=%u\nSEQNUM=%u\n",
+	      action, path, subsystem, name, node_major(node), node->minor, ++sequence);
+
+	message.properties_bytes = strlen(message.properties);
+	for (uint32_t i = 0; i < message.properties_bytes; i++) {
+		if (message.properties[i] == '\n')
+			message.properties[i] = '\0';
+	}
+
+	for (unsigned int i = 0; i < monitor_count; i++)
+		send(monitors[i], &message, message.header_bytes + message.properties_bytes,
+		     MSG_DONTWAIT | MSG_NOSIGNAL);
+}
