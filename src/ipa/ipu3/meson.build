@@ -1,0 +1,45 @@
+ipa_sources = files(
+  'algorithms/black_level.c',
+  'algorithms/colour_matrix.c',
+  'algorithms/denoise.c',
+  'algorithms/exposure.c',
+  'algorithms/exposure_split.c',
+  'algorithms/flicker.c',
+  'algorithms/focus.c',
+  'algorithms/focus_scan.c',
+  'algorithms/focus_scene.c',
+  'algorithms/illuminant.c',
+  'algorithms/lux.c',
+  'algorithms/metering.c',
+  'algorithms/shading.c',
+  'algorithms/sharpen.c',
+  'algorithms/tone.c',
+  'algorithms/white_balance.c',
+  'algorithms/white_locus.c',
+  'controls.c',
+  'curve.c',
+  'imgu/colour_blocks.c',
+  'imgu/decoder.c',
+  'imgu/encoder.c',
+  'imgu/filter_blocks.c',
+  'imgu/grids.c',
+  'imgu/statistics_blocks.c',
+  'memory.c',
+  'module.c',
+  'sensor.c',
+  'tuning.c',
+)
+
+# These let sums and comparisons vectorise. Unlike -ffast-math, they keep not-a-number.
+ipa_maths_args = ['-fno-math-errno', '-fno-trapping-math', '-fno-signed-zeros',
+                  '-fassociative-math']
+
+ipa_module = shared_module('ipa_ipu3cam', ipa_sources,
+                           name_prefix: '',
+                           c_args: ipa_maths_args,
+                           dependencies: [yaml_reader, libm],
+                           gnu_symbol_visibility: 'hidden',
+                           override_options: get_option('optimization') == '2' ?
+                                             ['optimization=3'] : [],
+                           install: true,
+                           install_dir: pkglibdir)

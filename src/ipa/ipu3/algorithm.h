@@ -1,0 +1,85 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/*
+ * The shape of an algorithm. Algorithms know nothing of the ImgU, and talk to each other only
+ * through the context. Each hook runs for all of them, in the order of the table in module.c.
+ */
+#pragma once
+
+#include <ipu3cam/ipa.h>
+
+#include "common/yaml/reader.h"
+
+#include "controls.h"
+#include "maths.h"
+#include "memory.h"
+#include "picture.h"
+#include "sensor.h"
+
+/* What metering made of the last frame. Gains are relative to that frame's exposure. */
+struct metered {
+	float gain;	    /* that would expose it well */
+	float burnout_gain; /* beyond which little but white is left */
+	float shadows;	    /* the linear level of the darkest quarter, after that gain */
+	float highlights;   /* and of the brightest twentieth */
+};
+
+struct context {
+	struct sensor sensor;
+	bool has_imgu;
+	struct lattice shading_lattice;
+	struct memory memory;
+
+	/* Written by one algorithm for the others. */
+	struct metered metered;
+	bool exposure_moving;
+	float flicker_period_s; /* that the exposure time should be a multiple of, or 0 */
+	float kelvin;
+	float total_gain; /* analogue by digital, of the next frame */
+
+	struct processing processing;
+};
+
+/* One turn of the loop. */
+struct frame {
+	const struct ipu3cam_ipa_input *input;
+	struct ipu3cam_ipa_output *output;
+
+	/* The input's, resolved. */
+	struct ipu3cam_controls next_controls;
+	struct ipu3cam_controls sensor_controls;
+
+	/* For measure() alone. */
+	struct shot measured;
+	const struct zones *zones;
+	const struct detail *detail;
+};
+
+struct algorithm {
+	const char *name; /* of its section in the tuning */
+	size_t size;	  /* of its own data, which starts as zeros */
+
+	/* The section may be NULL. A mistake in it is recorded by the YAML reader. */
+	void (*read)(void *self, struct yaml_value *section);
+
+	/* The rest are optional, and run only with a faultless tuning. */
+	void (*start)(void *self, struct context *context);
+
+	/* Learns from a frame. Not called without usable statistics. */
+	void (*measure)(void *self, struct context *context, const struct frame *frame);
+
+	/* Obeys the controls, and writes its part of the settings, processing and metadata. */
+	void (*prepare)(void *self, struct context *context, const struct frame *frame);
+};
+
+extern const struct algorithm black_level_algorithm, colour_matrix_algorithm, denoise_algorithm,
+	exposure_algorithm, flicker_algorithm, focus_algorithm, lux_algorithm, metering_algorithm,
+	shading_algorithm, sharpen_algorithm, tone_algorithm, white_balance_algorithm;
+
+/* The sensor settings of the next frame to be processed. Valid once exposure has prepared. */
+static inline const struct ipu3cam_ipa_settings *frame_next_settings(const struct frame *frame)
+{
+	if (frame->input->flags & IPU3CAM_IPA_SENSOR_STOPPED)
+		return &frame->output->settings;
+
+	return &frame->input->next_settings;
+}

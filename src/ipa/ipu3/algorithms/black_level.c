@@ -1,0 +1,83 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* Black level: the sensor's pedestal, which may move with the gain and the mode. */
+#include "../algorithm.h"
+#include "../curve.h"
+
+#define MAX_ENTRIES 16
+#define CODES 1024
+
+struct levels {
+	unsigned int count;
+	float gain[MAX_ENTRIES];
+	float codes[MAX_ENTRIES][4];
+};
+
+struct black_level {
+	struct levels full;
+	struct levels binned;
+};
+
+static void read_codes(struct yaml_value *value, float codes[4])
+{
+	if (yaml_is_list(value))
+		yaml_floats(value, 0, 256, codes, 4);
+	else if (yaml_float(value, 0, 256, &codes[0]))
+		codes[1] = codes[2] = codes[3] = codes[0];
+}
+
+static void read_levels(struct yaml_value *list, struct levels *levels)
+{
+	if (!list)
+		return;
+
+	levels->count = yaml_length(list, 1, MAX_ENTRIES);
+	for (unsigned int i = 0; i < levels->count; i++) {
+		struct yaml_value *item = yaml_item(list, i);
+
+		read_rising_key(item, "gain", 0.1, 1024, levels->gain, i);
+		read_codes(yaml_require(item, "level"), levels->codes[i]);
+	}
+}
+
+static void black_level_read(void *self, struct yaml_value *section)
+{
+	struct black_level *black = self;
+
+	/* The lowest in use: subtracting too little is the smaller harm. */
+	black->full = (struct levels){ 1, { 1 }, { { 16, 16, 16, 16 } } };
+	read_levels(yaml_get(section, "levels"), &black->full);
+
+	black->binned = black->full;
+	read_levels(yaml_get(section, "binned_levels"), &black->binned);
+}
+
+static void set_black(const struct black_level *black, struct context *context, float gain)
+{
+	const struct levels *levels = context->sensor.mode.binned ? &black->binned : &black->full;
+	struct blend blend = blend_at(levels->gain, levels->count, gain);
+	const float *from = levels->codes[blend.from];
+	const float *to = levels->codes[blend.to];
+
+	for (unsigned int i = 0; i < 4; i++)
+		context->processing.black[i] = lerpf(from[i], to[i], blend.share) / CODES;
+}
+
+static void black_level_start(void *self, struct context *context)
+{
+	set_black(self, context, 1);
+}
+
+static void black_level_prepare(void *self, struct context *context, const struct frame *frame)
+{
+	uint32_t code = frame_next_settings(frame)->gain_code;
+
+	set_black(self, context, sensor_gain(&context->sensor, code));
+}
+
+const struct algorithm black_level_algorithm = {
+	.name = "black_level",
+	.size = sizeof(struct black_level),
+	.read = black_level_read,
+	.start = black_level_start,
+	.prepare = black_level_prepare,
+};

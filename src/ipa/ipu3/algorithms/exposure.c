@@ -1,0 +1,390 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/*
+ * Exposure: follows the metering over time, and sets the sensor and the digital gain.
+ *
+ * Each frame gives an absolute estimate, from the settings that it was taken with, so the sensor's
+ * delay does not slow the loop. Exposures here are totals: time by all gains, in seconds.
+ */
+#include "exposure_split.h"
+
+#define PLANS 16
+
+/* In stops. */
+#define SETTLED_ERROR 0.03f
+#define LARGE_ERROR 0.5f
+
+/* One odd frame, or a hand passing by, should not move the exposure. */
+#define FRAMES_TO_BELIEVE_LARGE 2
+#define FRAMES_TO_BELIEVE_SMALL 6
+#define BLANK_FRAMES_TO_BELIEVE 8
+#define BLANK_FRAMES_TO_BELIEVE_AT_START 2
+
+/* The means have 8 bits, so a darker frame cannot be measured well enough to step further. */
+#define MAX_STEP 16
+
+/*
+ * A wholly black or white frame may be a fault. These multiples of the starting exposure show
+ * something of any scene from candlelight to snow, so such frames lead no further.
+ */
+#define BLIND_HIGHEST 4
+#define BLIND_LOWEST (1.0f / 64)
+#define BLIND_CLIPPED_SHARE 0.98f
+
+enum phase {
+	STARTING, /* jumps to each estimate */
+	MOVING,
+	SETTLED,
+};
+
+struct plan {
+	uint32_t frame;
+	struct split split;
+};
+
+struct exposure {
+	struct split_tuning split_tuning;
+	float start_s;
+	float speed;
+	float dead_band; /* in stops */
+
+	enum phase phase;
+	float goal_s;
+	float current_s; /* these two before compensation */
+	float burnout_s;
+	float last_error;
+	unsigned int odd_frames;
+	unsigned int blank_frames;
+
+	struct shot last_shot;
+	float last_level;
+
+	struct shot held; /* the last automatic values */
+	float held_digital_gain;
+
+	struct plan plans[PLANS]; /* the newest first */
+};
+
+static void exposure_read(void *self, struct yaml_value *section)
+{
+	struct exposure *exposure = self;
+	float start_us = 30000;
+
+	exposure->speed = 0.6f;
+	exposure->dead_band = 0.12f;
+
+	split_read(&exposure->split_tuning, section);
+	yaml_float(yaml_get(section, "start_us"), 100, 1e6, &start_us);
+	yaml_float(yaml_get(section, "speed"), 0.01, 1, &exposure->speed);
+	yaml_float(yaml_get(section, "dead_band_stops"), 0.05, 1, &exposure->dead_band);
+	exposure->start_s = start_us * 1e-6f;
+}
+
+static void exposure_start(void *self, struct context *context)
+{
+	float remembered_s = context->memory.exposure_s;
+	struct exposure *exposure = self;
+
+	exposure->goal_s =
+		remembered_s > 1e-6f && remembered_s < 1000 ? remembered_s : exposure->start_s;
+	exposure->current_s = exposure->goal_s;
+	exposure->burnout_s = INFINITY;
+	context->exposure_moving = true;
+}
+
+static float total_of(struct shot shot)
+{
+	return shot.time_s * shot.gain;
+}
+
+/* Whether the level moved further than it could have with only the time, or only the gain. */
+static bool change_has_landed(const struct exposure *exposure, const struct frame *frame)
+{
+	float time = log2f(frame->measured.time_s / exposure->last_shot.time_s);
+	float gain = log2f(frame->measured.gain / exposure->last_shot.gain);
+	float seen = log2f(frame->zones->level / exposure->last_level);
+	float partial = time == 0 || gain == 0 ? 0 : maxf(fabsf(time), fabsf(gain));
+
+	return time * gain >= 0 &&
+	       (time + gain < 0 ? -seen : seen) > lerpf(partial, fabsf(time + gain), 0.2f);
+}
+
+static void widen(struct shot range[2], struct shot shot)
+{
+	range[0] =
+		(struct shot){ minf(range[0].time_s, shot.time_s), minf(range[0].gain, shot.gain) };
+	range[1] =
+		(struct shot){ maxf(range[1].time_s, shot.time_s), maxf(range[1].gain, shot.gain) };
+}
+
+/*
+ * Nobody is sure of the sensors' delays, so a frame beside a change may have had its neighbour's
+ * time or gain. That leaves a range of estimates, and the goal moves only to get inside it.
+ */
+static float estimate_s(const struct exposure *exposure, const struct context *context,
+			const struct frame *frame)
+{
+	struct shot range[2] = { frame->measured, frame->measured };
+	float gain = minf(context->metered.gain, MAX_STEP);
+	float goal_s;
+
+	if (exposure->last_level > 0 && !change_has_landed(exposure, frame))
+		widen(range, exposure->last_shot);
+	if (!(frame->input->flags & IPU3CAM_IPA_SENSOR_STOPPED))
+		widen(range, sensor_shot(&context->sensor, &frame->input->next_settings));
+
+	goal_s = clampf(exposure->goal_s, total_of(range[0]) * gain, total_of(range[1]) * gain);
+
+	/* A step that was cut short says only "at least". */
+	if (context->metered.gain > MAX_STEP)
+		goal_s = maxf(goal_s,
+			      minf(exposure->goal_s, total_of(range[1]) * context->metered.gain));
+
+	if (frame->zones->clipped_share > BLIND_CLIPPED_SHARE)
+		goal_s = maxf(goal_s, minf(exposure->goal_s, exposure->start_s * BLIND_LOWEST));
+
+	return goal_s;
+}
+
+/* Returns false while the frame is more likely a fault than darkness. */
+static bool believe_blank(struct exposure *exposure, const struct frame *frame)
+{
+	unsigned int patience = exposure->phase == STARTING ? BLANK_FRAMES_TO_BELIEVE_AT_START
+							    : BLANK_FRAMES_TO_BELIEVE;
+
+	if (exposure->blank_frames < patience) {
+		exposure->blank_frames++;
+		return false;
+	}
+
+	exposure->goal_s = maxf(exposure->goal_s, minf(total_of(frame->measured) * MAX_STEP,
+						       exposure->start_s * BLIND_HIGHEST));
+	return true;
+}
+
+static bool error_persists(struct exposure *exposure, float error)
+{
+	if (fabsf(error) < exposure->dead_band)
+		exposure->odd_frames = 0;
+	else if (error * exposure->last_error > 0)
+		exposure->odd_frames++;
+	else
+		exposure->odd_frames = 1;
+
+	return exposure->odd_frames >=
+	       (fabsf(error) > LARGE_ERROR ? FRAMES_TO_BELIEVE_LARGE : FRAMES_TO_BELIEVE_SMALL);
+}
+
+/* Whether the measured frame already had about what the newest plan asks for. */
+static bool has_caught_up(const struct exposure *exposure, const struct context *context,
+			  const struct frame *frame)
+{
+	struct shot planned = sensor_shot(&context->sensor, &exposure->plans[0].split.settings);
+
+	return fabsf(log2f(total_of(planned) / total_of(frame->measured))) < exposure->dead_band;
+}
+
+static void approach_goal(struct exposure *exposure, bool caught_up)
+{
+	float error = log2f(exposure->goal_s / exposure->current_s);
+	float speed = exposure->speed * lerpf(0.5f, 1, rampf(fabsf(error), 0, LARGE_ERROR));
+
+	/* Flicker or noise may keep the error from ever being small. Then it changes sides. */
+	bool arrived = fabsf(error) < SETTLED_ERROR ||
+		       (error * exposure->last_error < 0 && fabsf(error) < LARGE_ERROR / 2);
+
+	if (exposure->phase == SETTLED && error_persists(exposure, error))
+		exposure->phase = MOVING;
+	else if (exposure->phase != SETTLED && caught_up && arrived)
+		exposure->phase = SETTLED;
+	else if (exposure->phase == STARTING && caught_up && fabsf(error) < exposure->dead_band)
+		exposure->phase = MOVING;
+
+	if (exposure->phase != SETTLED) {
+		exposure->current_s *= exp2f(exposure->phase == STARTING ? error : error * speed);
+		exposure->odd_frames = 0;
+	}
+
+	exposure->last_error = error;
+}
+
+static struct shot fixed_shot(const struct exposure *exposure,
+			      const struct ipu3cam_controls *controls)
+{
+	struct shot fixed = { 0 };
+
+	if (controls->exposure_time_mode == IPU3CAM_MODE_MANUAL)
+		fixed.time_s = HAS_CONTROL(controls, EXPOSURE_US) ? controls->exposure_us * 1e-6f
+								  : exposure->held.time_s;
+	if (controls->analogue_gain_mode == IPU3CAM_MODE_MANUAL)
+		fixed.gain = HAS_CONTROL(controls, ANALOGUE_GAIN) ? controls->analogue_gain
+								  : exposure->held.gain;
+
+	return fixed;
+}
+
+/* Keeps the goal from running away where the sensor cannot follow. */
+static void limit_goal(struct exposure *exposure, const struct context *context,
+		       const struct ipu3cam_controls *controls)
+{
+	const struct split_tuning *tuning = &exposure->split_tuning;
+	struct split most = split_exposure(tuning, context, controls, (struct shot){ 0 }, 1e6f);
+	float highest_s = total_of(sensor_shot(&context->sensor, &most.settings));
+
+	exposure->goal_s =
+		clampf(exposure->goal_s, context->sensor.line_s / 16,
+		       highest_s * most.digital_gain * exp2f(maxf(-controls->exposure_value, 0)));
+}
+
+static void exposure_measure(void *self, struct context *context, const struct frame *frame)
+{
+	struct exposure *exposure = self;
+
+	if (frame->zones->blank) {
+		if (!believe_blank(exposure, frame))
+			return;
+	} else {
+		exposure->blank_frames = 0;
+		exposure->goal_s = estimate_s(exposure, context, frame);
+		exposure->burnout_s = total_of(frame->measured) * context->metered.burnout_gain;
+	}
+
+	limit_goal(exposure, context, &frame->sensor_controls);
+	approach_goal(exposure, has_caught_up(exposure, context, frame));
+
+	exposure->last_shot = frame->measured;
+	exposure->last_level = maxf(frame->zones->level, 1e-4f);
+	context->exposure_moving = exposure->phase != SETTLED;
+	if (exposure->phase == SETTLED && !frame->zones->blank)
+		context->memory.exposure_s = exposure->current_s;
+}
+
+static bool is_all_manual(const struct ipu3cam_controls *controls)
+{
+	return controls->exposure_time_mode == IPU3CAM_MODE_MANUAL &&
+	       controls->analogue_gain_mode == IPU3CAM_MODE_MANUAL;
+}
+
+/* Merely locking the exposure keeps the brightness; giving a value asks for just that value. */
+static float manual_digital_gain(const struct exposure *exposure,
+				 const struct ipu3cam_controls *controls)
+{
+	if (HAS_CONTROL(controls, DIGITAL_GAIN) || HAS_CONTROL(controls, EXPOSURE_US) ||
+	    HAS_CONTROL(controls, ANALOGUE_GAIN))
+		return controls->digital_gain;
+
+	return exposure->held_digital_gain;
+}
+
+static void hold_automatic_values(struct exposure *exposure, const struct sensor *sensor,
+				  struct shot fixed, const struct split *split)
+{
+	struct shot shot = sensor_shot(sensor, &split->settings);
+
+	if (fixed.time_s == 0)
+		exposure->held.time_s = shot.time_s;
+	if (fixed.gain == 0)
+		exposure->held.gain = shot.gain;
+	if (fixed.time_s == 0 || fixed.gain == 0)
+		exposure->held_digital_gain = split->digital_gain;
+}
+
+static struct split plan_frame(struct exposure *exposure, const struct context *context,
+			       const struct ipu3cam_controls *controls)
+{
+	const struct split_tuning *tuning = &exposure->split_tuning;
+	float total_s = exposure->current_s * exp2f(controls->exposure_value);
+	struct shot fixed = { 0 };
+	struct split split;
+
+	/* Clipping makes a frame meter too dark, and compensation would feed on that. */
+	total_s = minf(total_s, maxf(exposure->burnout_s, exposure->current_s));
+
+	if (exposure->held.gain == 0) {
+		split = split_exposure(tuning, context, controls, fixed, total_s);
+		hold_automatic_values(exposure, &context->sensor, fixed, &split);
+	}
+
+	fixed = fixed_shot(exposure, controls);
+	split = split_exposure(tuning, context, controls, fixed, total_s);
+	hold_automatic_values(exposure, &context->sensor, fixed, &split);
+	if (is_all_manual(controls))
+		split.digital_gain = manual_digital_gain(exposure, controls);
+
+	return split;
+}
+
+/* The gain that was planned to go with the settings that the next frame really has. */
+static float planned_digital_gain(const struct exposure *exposure, const struct context *context,
+				  const struct frame *frame)
+{
+	const struct ipu3cam_ipa_settings *settings = frame_next_settings(frame);
+	const struct split *due = NULL;
+
+	if (frame->input->flags & IPU3CAM_IPA_SENSOR_STOPPED)
+		return exposure->plans[0].split.digital_gain;
+
+	for (unsigned int i = 0; i < PLANS && exposure->plans[i].split.digital_gain > 0; i++) {
+		const struct split *split = &exposure->plans[i].split;
+		bool is_oldest = i == PLANS - 1 || exposure->plans[i + 1].split.digital_gain == 0;
+
+		if ((int32_t)(exposure->plans[i].frame - frame->input->next_frame) > 0 &&
+		    !is_oldest)
+			continue;
+		if (split->settings.exposure_lines == settings->exposure_lines &&
+		    split->settings.gain_code == settings->gain_code)
+			return split->digital_gain;
+		if (!due)
+			due = split;
+	}
+
+	if (!due)
+		return 1;
+
+	return clampf(total_of(sensor_shot(&context->sensor, &due->settings)) * due->digital_gain /
+			      total_of(sensor_shot(&context->sensor, settings)),
+		      1, exposure->split_tuning.max_digital_gain);
+}
+
+static void set_digital_gain(const struct exposure *exposure, struct context *context,
+			     const struct frame *frame)
+{
+	const struct ipu3cam_controls *controls = &frame->next_controls;
+	const float *colour = context->processing.colour_gain;
+	float spread =
+		maxf(maxf(colour[RED], colour[BLUE]), 1) / minf(minf(colour[RED], colour[BLUE]), 1);
+	float gain = is_all_manual(controls) && HAS_CONTROL(controls, DIGITAL_GAIN)
+			     ? controls->digital_gain
+			     : planned_digital_gain(exposure, context, frame);
+
+	gain = context->has_imgu ? maxf(minf(gain, MAX_CHANNEL_GAIN / spread), 1) : 1;
+	context->processing.digital_gain = gain;
+	context->total_gain =
+		gain * sensor_gain(&context->sensor, frame_next_settings(frame)->gain_code);
+}
+
+static void exposure_prepare(void *self, struct context *context, const struct frame *frame)
+{
+	struct exposure *exposure = self;
+	struct split split = plan_frame(exposure, context, &frame->sensor_controls);
+	enum ipu3cam_search_state state = IPU3CAM_SEARCH_SEARCHING;
+
+	memmove(&exposure->plans[1], &exposure->plans[0], (PLANS - 1) * sizeof(struct plan));
+	exposure->plans[0] = (struct plan){ frame->input->sensor_frame, split };
+	frame->output->settings = split.settings;
+	set_digital_gain(exposure, context, frame);
+
+	if (is_all_manual(&frame->next_controls))
+		state = IPU3CAM_SEARCH_IDLE;
+	else if (exposure->phase == SETTLED)
+		state = IPU3CAM_SEARCH_CONVERGED;
+	REPORT(&frame->output->measured, AE_STATE, ae_state, state);
+}
+
+const struct algorithm exposure_algorithm = {
+	.name = "exposure",
+	.size = sizeof(struct exposure),
+	.read = exposure_read,
+	.start = exposure_start,
+	.measure = exposure_measure,
+	.prepare = exposure_prepare,
+};

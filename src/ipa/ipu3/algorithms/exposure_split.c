@@ -1,0 +1,168 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+#include "exposure_split.h"
+
+/* A stage's time may be cut by this much, rather than slow the frame rate. */
+#define FRAME_RATE_SLACK 1.03f
+
+struct limits {
+	uint32_t min_frame_lines;
+	uint32_t min_lines;
+	uint32_t max_lines;
+	float full_rate_time_s; /* the longest exposure in the shortest frame */
+	struct shot lowest;
+	struct shot highest;
+};
+
+static void read_stages(struct yaml_value *list, struct stages *stages)
+{
+	if (!list)
+		return;
+
+	stages->count = yaml_length(list, 1, MAX_STAGES);
+	for (unsigned int i = 0; i < stages->count; i++) {
+		struct yaml_value *item = yaml_item(list, i);
+		struct shot *limit = &stages->limit[i];
+
+		yaml_float(yaml_require(item, "time_us"), 1, 1e7, &limit->time_s);
+		yaml_float(yaml_require(item, "gain"), 1, 1024, &limit->gain);
+		limit->time_s *= 1e-6f;
+		if (i && (limit->time_s < limit[-1].time_s || limit->gain < limit[-1].gain))
+			yaml_fail(item,
+				  "neither time nor gain may be lower than in the stage before");
+	}
+}
+
+void split_read(struct split_tuning *tuning, struct yaml_value *section)
+{
+	static const char *const names[EXPOSURE_MODES] = { "normal", "short", "long" };
+	struct yaml_value *modes = yaml_get(section, "modes");
+
+	*tuning = (struct split_tuning){
+		.modes[IPU3CAM_EXPOSURE_NORMAL] = { 2, { { 0.0334f, 6 }, { 0.0668f, 16 } } },
+		.modes[IPU3CAM_EXPOSURE_SHORT] = { 2, { { 0.01f, 8 }, { 0.0334f, 16 } } },
+		.modes[IPU3CAM_EXPOSURE_LONG] = { 2, { { 0.0668f, 2 }, { 0.2f, 16 } } },
+		.max_analogue_gain = 16,
+		.max_digital_gain = 3,
+	};
+
+	for (unsigned int i = 0; i < EXPOSURE_MODES; i++)
+		read_stages(yaml_get(modes, names[i]), &tuning->modes[i]);
+	yaml_float(yaml_get(section, "max_analogue_gain"), 1, 1024, &tuning->max_analogue_gain);
+	yaml_float(yaml_get(section, "max_digital_gain"), 1, 4, &tuning->max_digital_gain);
+}
+
+static struct limits find_limits(const struct split_tuning *tuning, const struct sensor *sensor,
+				 const struct ipu3cam_controls *controls, struct shot fixed)
+{
+	const int32_t *durations_us = controls->frame_duration_limits_us;
+	uint32_t margin = sensor->mode.exposure_margin_lines;
+	uint32_t max_frame_lines = sensor_frame_lines(sensor, durations_us[1]);
+	struct limits limits;
+
+	/* Only the application's own limit holds back the application's own exposure time. */
+	if (fixed.time_s > 0 && !HAS_CONTROL(controls, FRAME_DURATION_LIMITS_US))
+		max_frame_lines = sensor->mode.frame_lines_max;
+
+	limits.min_frame_lines = sensor_frame_lines(sensor, durations_us[0]);
+	limits.max_lines = max_frame_lines - margin;
+	limits.min_lines = CLAMP(sensor->mode.exposure_lines_min, 1, limits.max_lines);
+	limits.full_rate_time_s = (limits.min_frame_lines - margin) * sensor->line_s;
+	limits.lowest.time_s = limits.min_lines * sensor->line_s;
+	limits.highest.time_s = limits.max_lines * sensor->line_s;
+	limits.lowest.gain = sensor_gain(sensor, sensor_code_above(sensor, 1));
+	limits.highest.gain =
+		sensor_gain(sensor, sensor_code_below(sensor, tuning->max_analogue_gain));
+
+	return limits;
+}
+
+static float staged_time_s(const struct stages *stages, const struct limits *limits, float total_s)
+{
+	struct shot shot = limits->lowest;
+
+	for (unsigned int i = 0; i < stages->count; i++) {
+		float time_s = minf(stages->limit[i].time_s, limits->highest.time_s);
+
+		if (time_s < limits->full_rate_time_s * FRAME_RATE_SLACK)
+			time_s = minf(time_s, limits->full_rate_time_s);
+		if (total_s <= time_s * shot.gain)
+			return total_s / shot.gain;
+
+		shot.time_s = time_s;
+		shot.gain = clampf(stages->limit[i].gain, shot.gain, limits->highest.gain);
+		if (total_s <= shot.time_s * shot.gain)
+			return shot.time_s;
+	}
+
+	return maxf(shot.time_s, total_s / limits->highest.gain);
+}
+
+static uint32_t to_lines(const struct sensor *sensor, const struct limits *limits, float time_s)
+{
+	return clampf(time_s / sensor->line_s, limits->min_lines, limits->max_lines);
+}
+
+/* Returns 0 if the time is too short to hold a whole period. */
+static float flicker_free_time_s(float time_s, float period_s)
+{
+	/* Half a percent short of a whole period leaves bands far too faint to see. */
+	return period_s > 0 ? floorf(time_s / period_s * 1.005f) * period_s : 0;
+}
+
+/* Without digital gain, the time has to fill the steps of the analogue gain, if it is free to. */
+static void fit_without_imgu(const struct sensor *sensor, const struct limits *limits,
+			     bool time_is_free, float total_s,
+			     struct ipu3cam_ipa_settings *settings)
+{
+	struct shot shot = sensor_shot(sensor, settings);
+	float wanted = minf(total_s / shot.time_s, limits->highest.gain);
+	uint32_t code = sensor_code_above(sensor, maxf(wanted, 1));
+	float higher = sensor_gain(sensor, code);
+
+	if (time_is_free || wanted * wanted > shot.gain * higher)
+		settings->gain_code = code;
+	if (time_is_free && higher > shot.gain)
+		settings->exposure_lines = to_lines(sensor, limits, total_s / higher);
+}
+
+struct split split_exposure(const struct split_tuning *tuning, const struct context *context,
+			    const struct ipu3cam_controls *controls, struct shot fixed,
+			    float total_s)
+{
+	const struct sensor *sensor = &context->sensor;
+	struct limits limits = find_limits(tuning, sensor, controls, fixed);
+	struct ipu3cam_ipa_settings settings = { 0 };
+	float time_s, exact_s = fixed.time_s;
+	struct shot shot;
+
+	settings.gain_code = sensor_code_below(sensor, fixed.gain);
+	time_s = fixed.gain > 0
+			 ? total_s / sensor_gain(sensor, settings.gain_code)
+			 : staged_time_s(&tuning->modes[controls->exposure_mode], &limits, total_s);
+	time_s = minf(time_s, limits.highest.time_s);
+	if (exact_s == 0)
+		exact_s = flicker_free_time_s(time_s, context->flicker_period_s);
+
+	/* A free time is rounded down, for the gains to make up. */
+	if (exact_s > 0)
+		time_s = minf(exact_s + sensor->line_s / 2, fixed.time_s > 0 ? INFINITY : time_s);
+	settings.exposure_lines = to_lines(sensor, &limits, time_s);
+
+	if (fixed.gain == 0) {
+		float gain = total_s / (settings.exposure_lines * sensor->line_s);
+
+		settings.gain_code = sensor_code_below(sensor, minf(gain, limits.highest.gain));
+		if (!context->has_imgu)
+			fit_without_imgu(sensor, &limits, exact_s == 0, total_s, &settings);
+	}
+
+	settings.frame_lines = MAX(settings.exposure_lines + sensor->mode.exposure_margin_lines,
+				   limits.min_frame_lines);
+	shot = sensor_shot(sensor, &settings);
+
+	return (struct split){
+		.settings = settings,
+		.digital_gain = clampf(total_s / (shot.time_s * shot.gain), 1,
+				       context->has_imgu ? tuning->max_digital_gain : 1),
+	};
+}

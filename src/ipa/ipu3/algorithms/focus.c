@@ -1,0 +1,350 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* Focus by contrast: the modes, triggers and pauses, and the lens's scale of dioptres. */
+#include "../curve.h"
+#include "focus_scan.h"
+#include "focus_scene.h"
+
+#define AF_RANGES (IPU3CAM_AF_RANGE_FULL + 1)
+
+/* With no measured scale, in shares of the lens's travel. */
+#define GUESSED_INFINITY 0.2f
+#define GUESSED_TEN_DIOPTRES 0.7f
+#define GUESSED_OVERSCAN 0.2f
+#define MEASURED_OVERSCAN 0.04f
+
+/* A scan waits this long, at most, for a frame that is exposed well enough to score. */
+#define MAX_WAITING_FRAMES 8
+#define MIN_LEVEL 0.02f
+#define MAX_CLIPPED_SHARE 0.3f
+
+enum phase {
+	IDLE,
+	WAITING, /* to scan */
+	SCANNING,
+	ARRIVING, /* at the end of the scan, but the frames do not show it yet */
+	RESTING,
+};
+
+struct focus {
+	struct curve codes; /* by dioptres */
+	float ranges[AF_RANGES][2];
+	float default_dioptres;
+	float step;
+	float overscan;
+	float tolerance;
+	struct scan_tuning scan_tuning;
+
+	enum ipu3cam_af_mode mode;
+	enum ipu3cam_af_range range;
+	enum ipu3cam_af_pause_state pause;
+	enum phase phase;
+	bool found;
+	float lens_code;
+	float remembered_score;
+	unsigned int waited_frames;
+	uint32_t arrival_frame;
+
+	struct focus_meter meter;
+	struct focus_watch watch;
+	struct scan scan;
+};
+
+static void read_lens(struct yaml_value *value, struct curve *codes)
+{
+	if (!value || !yaml_length(value, 2, CURVE_MAX_POINTS))
+		return;
+
+	curve_read(value, 100, 0, UINT16_MAX, codes);
+	for (unsigned int i = 1; i < codes->count; i++)
+		if ((codes->y[i] - codes->y[i - 1]) * (codes->y[1] - codes->y[0]) <= 0)
+			yaml_fail(yaml_item(value, i), "the codes must all rise, or all fall");
+}
+
+static void focus_read(void *self, struct yaml_value *section)
+{
+	static const char *const names[AF_RANGES] = { "normal", "macro", "full" };
+	static const float defaults[AF_RANGES][2] = { { 0, 10 }, { 4, 12 }, { 0, 12 } };
+	struct yaml_value *ranges = yaml_get(section, "ranges");
+	struct focus *focus = self;
+	struct scan_tuning *scan = &focus->scan_tuning;
+
+	read_lens(yaml_get(section, "lens"), &focus->codes);
+
+	memcpy(focus->ranges, defaults, sizeof(defaults));
+	focus->default_dioptres = 1;
+	focus->step = 0.085f;
+	focus->overscan = focus->codes.count ? MEASURED_OVERSCAN : GUESSED_OVERSCAN;
+	focus->tolerance = 0.2f;
+	*scan = (struct scan_tuning){ .delay_frames = 2, .settle_frames = 1, .min_contrast = 1.1f };
+
+	for (unsigned int i = 0; i < AF_RANGES; i++)
+		read_range(yaml_get(ranges, names[i]), 0, 100, focus->ranges[i]);
+	yaml_float(yaml_get(section, "default_dioptres"), 0, 100, &focus->default_dioptres);
+	yaml_float(yaml_get(section, "step"), 0.016, 0.5, &focus->step);
+	yaml_float(yaml_get(section, "overscan"), 0, 1, &focus->overscan);
+	yaml_float(yaml_get(section, "tolerance"), 0.02, 0.9, &focus->tolerance);
+	yaml_float(yaml_get(section, "min_contrast"), 1, 10, &scan->min_contrast);
+	yaml_uint(yaml_get(section, "delay_frames"), 1, 16, &scan->delay_frames);
+	yaml_uint(yaml_get(section, "settle_frames"), 0, 16, &scan->settle_frames);
+}
+
+static bool has_lens(const struct context *context)
+{
+	return context->sensor.mode.lens_code_max > context->sensor.mode.lens_code_min;
+}
+
+static float lens_travel(const struct context *context)
+{
+	return context->sensor.mode.lens_code_max - context->sensor.mode.lens_code_min;
+}
+
+static float limit_code(const struct context *context, float code)
+{
+	return clampf(code, context->sensor.mode.lens_code_min, context->sensor.mode.lens_code_max);
+}
+
+/* Unlike other curves, the lens's scale goes on beyond its ends, in both directions. */
+static float convert(const float *from, const float *to, unsigned int count, float value)
+{
+	unsigned int i = 1;
+
+	while (i + 1 < count && (value - from[i]) * (from[1] - from[0]) > 0)
+		i++;
+
+	return lerpf(to[i - 1], to[i], (value - from[i - 1]) / (from[i] - from[i - 1]));
+}
+
+static float code_at(const struct focus *focus, float dioptres)
+{
+	return convert(focus->codes.x, focus->codes.y, focus->codes.count, dioptres);
+}
+
+static float dioptres_at(const struct focus *focus, float code)
+{
+	return maxf(convert(focus->codes.y, focus->codes.x, focus->codes.count, code), 0);
+}
+
+static void focus_start(void *self, struct context *context)
+{
+	float lowest = context->sensor.mode.lens_code_min;
+	struct focus *focus = self;
+
+	if (!has_lens(context))
+		return;
+
+	if (!focus->codes.count)
+		focus->codes = (struct curve){
+			.count = 2,
+			.x = { 0, 10 },
+			.y = { lowest + GUESSED_INFINITY * lens_travel(context),
+			       lowest + GUESSED_TEN_DIOPTRES * lens_travel(context) },
+		};
+
+	focus->scan_tuning.step = focus->step * lens_travel(context);
+	focus->lens_code = code_at(focus, focus->default_dioptres);
+	if (context->memory.focus_score > 0) {
+		focus->lens_code = context->memory.lens_code;
+		focus->remembered_score = context->memory.focus_score;
+	}
+	focus->lens_code = limit_code(context, focus->lens_code);
+}
+
+static void ask_for_scan(struct focus *focus)
+{
+	focus->phase = WAITING;
+	focus->waited_frames = 0;
+}
+
+static void rest(struct focus *focus)
+{
+	focus->phase = RESTING;
+	focus->watch = (struct focus_watch){ 0 };
+	if (focus->pause == IPU3CAM_AF_PAUSING)
+		focus->pause = IPU3CAM_AF_PAUSED;
+}
+
+static void start_scan(struct focus *focus, const struct context *context)
+{
+	float first = code_at(focus, focus->ranges[focus->range][0]);
+	float second = code_at(focus, focus->ranges[focus->range][1]);
+	float overscan = focus->overscan * lens_travel(context);
+	float range[2] = { limit_code(context, minf(first, second) - overscan),
+			   limit_code(context, maxf(first, second) + overscan) };
+
+	scan_start(&focus->scan, &focus->scan_tuning, range, focus->lens_code);
+	focus->phase = SCANNING;
+}
+
+static void wait_to_scan(struct focus *focus, const struct context *context,
+			 const struct focus_view *view)
+{
+	float remembered = focus->remembered_score;
+	bool can_score = view->level > MIN_LEVEL && view->clipped_share < MAX_CLIPPED_SHARE;
+
+	if (!can_score && context->exposure_moving && ++focus->waited_frames < MAX_WAITING_FRAMES)
+		return;
+
+	/* The camera is often opened again on the same scene. */
+	focus->remembered_score = 0;
+	focus->found = fabsf(view->score - remembered) < remembered * focus->tolerance / 2;
+	if (focus->found)
+		rest(focus);
+	else
+		start_scan(focus, context);
+}
+
+static void go_on_scanning(struct focus *focus, const struct context *context, uint32_t frame,
+			   float score)
+{
+	enum scan_result result = scan_advance(&focus->scan, frame, score);
+	float code = focus->scan.lens_code;
+
+	if (result == SCAN_FAILED)
+		code = clampf(code_at(focus, focus->default_dioptres), focus->scan.range[0],
+			      focus->scan.range[1]);
+
+	if (result != SCAN_RUNNING) {
+		focus->phase = ARRIVING;
+		focus->found = result == SCAN_FOUND;
+		focus->arrival_frame = frame + scan_delay_frames(&focus->scan_tuning,
+								 fabsf(code - focus->lens_code));
+	}
+
+	focus->lens_code = limit_code(context, code);
+}
+
+static bool is_following(const struct focus *focus)
+{
+	return focus->mode == IPU3CAM_AF_CONTINUOUS && focus->pause == IPU3CAM_AF_RUNNING;
+}
+
+static void watch(struct focus *focus, struct context *context, const struct focus_view *view)
+{
+	if (is_following(focus) &&
+	    focus_watch_sees_change(&focus->watch, view, focus->tolerance, focus->found)) {
+		ask_for_scan(focus);
+		return;
+	}
+
+	if (focus->found && !focus->watch.odd_frames && focus->pause == IPU3CAM_AF_RUNNING) {
+		context->memory.lens_code = lroundf(focus->lens_code);
+		context->memory.focus_score =
+			is_following(focus) ? focus->watch.reference.score : view->score;
+	}
+}
+
+static void focus_measure(void *self, struct context *context, const struct frame *frame)
+{
+	uint32_t number = frame->input->measured_frame;
+	struct focus *focus = self;
+	struct focus_view view;
+	bool windows_moved;
+
+	if (!frame->detail->lattice.width || frame->zones->blank)
+		return;
+
+	windows_moved = focus_meter_aim(&focus->meter, context, frame);
+	focus_meter_read(&focus->meter, frame, &view);
+	REPORT(&frame->output->measured, SHARPNESS_SCORE, sharpness_score, 1000 * view.score);
+
+	if (windows_moved && (is_following(focus) || focus->phase == SCANNING))
+		ask_for_scan(focus);
+
+	if (focus->phase == ARRIVING && (int32_t)(number - focus->arrival_frame) >= 0)
+		rest(focus);
+	if (focus->phase == RESTING)
+		watch(focus, context, &view);
+	if (focus->phase == WAITING)
+		wait_to_scan(focus, context, &view);
+	if (focus->phase == SCANNING)
+		go_on_scanning(focus, context, number, view.score);
+}
+
+static bool is_busy(const struct focus *focus)
+{
+	return focus->phase != IDLE && focus->phase != RESTING;
+}
+
+static void obey_pause(struct focus *focus, enum ipu3cam_af_pause pause)
+{
+	if (pause == IPU3CAM_AF_PAUSE_RESUME) {
+		focus->pause = IPU3CAM_AF_RUNNING;
+		if (focus->phase == IDLE)
+			ask_for_scan(focus);
+	} else if (pause == IPU3CAM_AF_PAUSE_DEFERRED && is_busy(focus)) {
+		focus->pause = IPU3CAM_AF_PAUSING;
+	} else {
+		focus->pause = IPU3CAM_AF_PAUSED;
+		if (is_busy(focus))
+			focus->phase = IDLE;
+	}
+}
+
+static void obey_controls(struct focus *focus, const struct ipu3cam_controls *controls,
+			  enum ipu3cam_af_mode mode)
+{
+	if (mode != focus->mode) {
+		focus->mode = mode;
+		focus->pause = IPU3CAM_AF_RUNNING;
+		focus->phase = IDLE;
+		if (mode == IPU3CAM_AF_CONTINUOUS)
+			ask_for_scan(focus);
+	}
+
+	if ((int32_t)focus->range != controls->af_range) {
+		focus->range = controls->af_range;
+		if (is_following(focus))
+			ask_for_scan(focus);
+	}
+
+	if (mode == IPU3CAM_AF_CONTINUOUS && HAS_CONTROL(controls, AF_PAUSE))
+		obey_pause(focus, controls->af_pause);
+
+	if (mode == IPU3CAM_AF_TRIGGERED && HAS_CONTROL(controls, AF_TRIGGER)) {
+		focus->remembered_score = 0;
+		if (controls->af_trigger == IPU3CAM_AF_TRIGGER_CANCEL)
+			focus->phase = IDLE;
+		else if (!is_busy(focus))
+			ask_for_scan(focus);
+	}
+}
+
+static enum ipu3cam_search_state search_state(const struct focus *focus)
+{
+	if (focus->phase == RESTING)
+		return focus->found ? IPU3CAM_SEARCH_CONVERGED : IPU3CAM_SEARCH_FAILED;
+
+	return focus->phase == IDLE ? IPU3CAM_SEARCH_IDLE : IPU3CAM_SEARCH_SEARCHING;
+}
+
+static void focus_prepare(void *self, struct context *context, const struct frame *frame)
+{
+	const struct ipu3cam_controls *controls = &frame->next_controls;
+	struct ipu3cam_metadata *metadata = &frame->output->measured;
+	struct focus *focus = self;
+
+	if (!has_lens(context))
+		return;
+
+	/* Only the ImgU measures sharpness. */
+	obey_controls(focus, controls, context->has_imgu ? controls->af_mode : IPU3CAM_AF_MANUAL);
+	if (controls->af_mode == IPU3CAM_AF_MANUAL && HAS_CONTROL(controls, LENS_DIOPTRES))
+		focus->lens_code = limit_code(context, code_at(focus, controls->lens_dioptres));
+
+	frame->output->settings.lens_code = llroundf(focus->lens_code);
+
+	REPORT(metadata, AF_STATE, af_state, search_state(focus));
+	REPORT(metadata, AF_PAUSE_STATE, af_pause_state, focus->pause);
+	if (frame->input->flags & IPU3CAM_IPA_HAS_STATS)
+		REPORT(metadata, LENS_DIOPTRES, lens_dioptres,
+		       dioptres_at(focus, frame->input->measured.lens_code));
+}
+
+const struct algorithm focus_algorithm = {
+	.name = "focus",
+	.size = sizeof(struct focus),
+	.read = focus_read,
+	.start = focus_start,
+	.measure = focus_measure,
+	.prepare = focus_prepare,
+};

@@ -1,0 +1,43 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* What focus sees of a frame, and whether it has changed enough to focus again. */
+#pragma once
+
+#include "../algorithm.h"
+
+#define LAYOUT_SIDE 4
+#define LAYOUT_SIZE (LAYOUT_SIDE * LAYOUT_SIDE)
+
+struct focus_view {
+	float score; /* detail over brightness */
+	float level;
+	float clipped_share;
+	float exposure_s;
+	float layout[LAYOUT_SIZE]; /* the shares of the frame's light in its parts */
+};
+
+/* The weights of the focus windows. Starts as zeros. */
+struct focus_meter {
+	bool is_ready;
+	struct ipu3cam_rect windows[IPU3CAM_MAX_AF_WINDOWS];
+	float detail_weights[FOCUS_MAX];
+	float zone_weights[ZONES_MAX];
+};
+
+/* Starts as zeros, and takes the first frames that it is given as its reference. */
+struct focus_watch {
+	struct focus_view reference;
+	struct focus_view last;
+	unsigned int reference_frames;
+	unsigned int odd_frames;
+};
+
+/* Returns whether the windows have moved, which makes earlier scores meaningless. */
+bool focus_meter_aim(struct focus_meter *meter, const struct context *context,
+		     const struct frame *frame);
+
+void focus_meter_read(const struct focus_meter *meter, const struct frame *frame,
+		      struct focus_view *view);
+
+/* "tolerance" is the share by which the score may change. */
+bool focus_watch_sees_change(struct focus_watch *watch, const struct focus_view *view,
+			     float tolerance, bool in_focus);

@@ -1,0 +1,304 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/*
+ * Metering: by how much the measured frame's exposure should have been multiplied.
+ *
+ * It averages the square root of luma, as the eye roughly does, so a lamp counts for little. Limits
+ * for highlights, shadows and a backlit subject then adjust the answer.
+ */
+#include "../algorithm.h"
+#include "../curve.h"
+
+#define STOP_BINS_LOG2 3
+#define LOWEST_STOP (-12)
+#define BINS ((2 - LOWEST_STOP) << STOP_BINS_LOG2)
+#define LOWEST_LUMA (1.0f / (1 << -LOWEST_STOP))
+#define HIGHEST_LUMA 3.9f
+
+#define CONSTRAINT_MODES (IPU3CAM_CONSTRAINT_SHADOWS + 1)
+
+#define BURNOUT_LEVEL 0.9f
+
+/* The infrared guard's thresholds, as shares of clipped pixels, are an owner's. */
+#define GUARD_ON 0.08f
+#define GUARD_OFF 0.04f
+#define GUARD_STEP 0.75f
+
+/* One histogram holds four sums, so that a zone costs one vector addition. */
+typedef float lanes __attribute__((vector_size(16)));
+
+enum lane {
+	WEIGHTED, /* by the metering mode */
+	ROOT,	  /* the same, times the square root of luma */
+	SUBJECT,
+	WHOLE,
+};
+
+struct constraint {
+	float highlight_stops; /* the most that is taken off to save highlights */
+	float shadow_stops;    /* the most that is added for shadows */
+	float backlight_stops; /* and for a backlit subject */
+};
+
+struct metering {
+	struct curve target; /* by the exposure it would take, in seconds at a gain of 1 */
+	float subject_level;
+	float highlight_level;
+	float shadow_level;
+	struct constraint constraints[CONSTRAINT_MODES];
+
+	struct lattice lattice;
+	enum ipu3cam_metering_mode mode;
+	float weights[ZONES_MAX];
+	float subject_weights[ZONES_MAX];
+
+	lanes histogram[BINS];
+	float roots[BINS]; /* of the mean luma in each bin */
+	bool guarding;
+};
+
+static void read_constraint(struct yaml_value *item, struct constraint *constraint)
+{
+	yaml_float(yaml_get(item, "highlight_stops"), 0, 6, &constraint->highlight_stops);
+	yaml_float(yaml_get(item, "shadow_stops"), 0, 6, &constraint->shadow_stops);
+	yaml_float(yaml_get(item, "backlight_stops"), 0, 6, &constraint->backlight_stops);
+}
+
+static void metering_read(void *self, struct yaml_value *section)
+{
+	static const char *const names[CONSTRAINT_MODES] = { "normal", "highlight", "shadows" };
+	static const struct constraint defaults[CONSTRAINT_MODES] = {
+		[IPU3CAM_CONSTRAINT_NORMAL] = { 0.3f, 0, 4 },
+		[IPU3CAM_CONSTRAINT_HIGHLIGHT] = { 2, 0, 0 },
+		[IPU3CAM_CONSTRAINT_SHADOWS] = { 0, 1.5f, 4 },
+	};
+	struct yaml_value *constraints = yaml_get(section, "constraints");
+	struct metering *metering = self;
+
+	metering->target = (struct curve){ 1, { 0 }, { 0.17f } };
+	metering->subject_level = 0.14f;
+	metering->highlight_level = 0.9f;
+	metering->shadow_level = 0.06f;
+	memcpy(metering->constraints, defaults, sizeof(defaults));
+
+	curve_read(yaml_get(section, "target"), 1000, 0.01, 0.8, &metering->target);
+	yaml_float(yaml_get(section, "subject_level"), 0.01, 0.8, &metering->subject_level);
+	yaml_float(yaml_get(section, "highlight_level"), 0.1, 0.9, &metering->highlight_level);
+	yaml_float(yaml_get(section, "shadow_level"), 0.001, 0.5, &metering->shadow_level);
+	for (unsigned int i = 0; i < CONSTRAINT_MODES; i++)
+		read_constraint(yaml_get(constraints, names[i]), &metering->constraints[i]);
+}
+
+/* A bell over the frame, whose sides are at -1 and 1. The weights sum to 1. */
+static void fill_weights(float *weights, const struct lattice *lattice, float x_radius,
+			 float y_radius, float least)
+{
+	unsigned int count = lattice->width * lattice->height;
+	float sum = 0;
+
+	for (unsigned int i = 0; i < count; i++) {
+		unsigned int row = i / lattice->width, column = i % lattice->width;
+		float x = ((2 * column + 1.0f) / lattice->width - 1) / x_radius;
+		float y = ((2 * row + 1.0f) / lattice->height - 1) / y_radius;
+
+		weights[i] = least + fast_exp2(maxf(-x * x - y * y, -40));
+		sum += weights[i];
+	}
+
+	for (unsigned int i = 0; i < count; i++)
+		weights[i] /= sum;
+}
+
+static void update_weights(struct metering *metering, const struct lattice *lattice,
+			   enum ipu3cam_metering_mode mode, bool infrared)
+{
+	if (mode == metering->mode && lattice->width == metering->lattice.width &&
+	    lattice->height == metering->lattice.height)
+		return;
+
+	metering->mode = mode;
+	metering->lattice = *lattice;
+	fill_weights(metering->subject_weights, lattice, 0.16f, 0.28f, 0);
+
+	/* An infrared emitter lights the face alone, and the background stays black. */
+	if (mode == IPU3CAM_METERING_SPOT)
+		fill_weights(metering->weights, lattice, 0.08f, 0.11f, 1e-6f);
+	else if (mode == IPU3CAM_METERING_MATRIX)
+		fill_weights(metering->weights, lattice, 1, 1, 1000);
+	else if (infrared)
+		fill_weights(metering->weights, lattice, 0.22f, 0.3f, 1e-4f);
+	else
+		fill_weights(metering->weights, lattice, 0.55f, 0.65f, 0.15f);
+}
+
+/* Where green has clipped, red and blue, which are weaker, may still tell how bright it is. */
+static void find_lumas(const struct zones *zones, const float gain[COLOURS], float *restrict lumas)
+{
+	size_t count = (size_t)zones->lattice.width * zones->lattice.height;
+	float red_gain = gain[RED], blue_gain = gain[BLUE];
+
+	/* The more of the frame is clipped, the further beyond full scale that part must be. */
+	float beyond = 0.5f * zones->clipped_share * zones->clipped_share;
+
+	for (size_t i = 0; i < count; i++) {
+		float red = zones->mean[RED][i] * red_gain;
+		float blue = zones->mean[BLUE][i] * blue_gain;
+		float green = zones->mean[GREEN][i];
+		float clipped = zones->clipped[i];
+
+		green = lerpf(green, maxf(green, minf(red, blue)), clipped);
+		lumas[i] =
+			clampf((0.3f * red + 0.59f * green + 0.11f * blue) * (1 + beyond * clipped),
+			       LOWEST_LUMA, HIGHEST_LUMA);
+	}
+}
+
+static void fill_histogram(struct metering *metering, const struct zones *zones,
+			   const float gain[COLOURS])
+{
+	size_t count = (size_t)zones->lattice.width * zones->lattice.height;
+	const int32_t first_bits = float_bits(LOWEST_LUMA);
+	float lumas[ZONES_MAX], roots[ZONES_MAX];
+	float share = 1.0f / count;
+
+	find_lumas(zones, gain, lumas);
+	for (size_t i = 0; i < count; i++)
+		roots[i] = sqrtf(lumas[i]) * metering->weights[i];
+
+	/* A float's exponent and first few bits are its logarithm, near enough. */
+	memset(metering->histogram, 0, sizeof(metering->histogram));
+	for (size_t i = 0; i < count; i++)
+		metering->histogram[(float_bits(lumas[i]) - first_bits) >> (23 - STOP_BINS_LOG2)] +=
+			(lanes){ metering->weights[i], roots[i], metering->subject_weights[i],
+				 share };
+
+	for (size_t bin = 0; bin < BINS; bin++)
+		metering->roots[bin] = metering->histogram[bin][ROOT] /
+				       maxf(metering->histogram[bin][WEIGHTED], 1e-30f);
+}
+
+/* The level of the zones between two quantiles. */
+static float band_level(const struct metering *metering, enum lane lane, float from, float to)
+{
+	float below = 0, sum = 0;
+
+	for (size_t bin = 0; bin < BINS && below < to; bin++) {
+		float above = below + metering->histogram[bin][lane];
+
+		sum += maxf(minf(above, to) - maxf(below, from), 0) * metering->roots[bin];
+		below = above;
+	}
+
+	sum /= to - from;
+	return maxf(sum * sum, LOWEST_LUMA);
+}
+
+/* The gain that brings the weighted mean to a level, given that nothing can pass white. */
+static float gain_for_level(const struct metering *metering, float level)
+{
+	float wanted = sqrtf(level);
+	float sum = 0, root_gain;
+
+	for (size_t bin = 0; bin < BINS; bin++)
+		sum += metering->histogram[bin][ROOT];
+
+	root_gain = wanted / sum;
+	for (size_t bin = BINS - 1; bin > 0; bin--) {
+		lanes sums = metering->histogram[bin];
+
+		if (sums[WEIGHTED] == 0)
+			continue;
+		if (metering->roots[bin] * root_gain <= 1)
+			break;
+
+		wanted -= sums[WEIGHTED];
+		sum -= sums[ROOT];
+		root_gain = maxf(root_gain, wanted / maxf(sum, 1e-4f));
+	}
+
+	return root_gain * root_gain;
+}
+
+/* From 0 to 1, as a good part of the frame comes to outshine the subject. */
+static float backlight(const struct metering *metering, float subject)
+{
+	return rampf(log2f(band_level(metering, WHOLE, 0.8f, 0.95f) / subject), 1.8f, 2.6f);
+}
+
+static float constrain(const struct metering *metering, const struct constraint *constraint,
+		       float gain)
+{
+	float highlights = band_level(metering, WHOLE, 0.98f, 1) * gain;
+	float shadows = band_level(metering, WHOLE, 0, 0.3f) * gain;
+	float subject = band_level(metering, SUBJECT, 0.15f, 0.65f);
+	float stops, for_subject;
+
+	stops = clampf(log2f(metering->highlight_level / highlights), -constraint->highlight_stops,
+		       0) +
+		clampf(log2f(metering->shadow_level / shadows), 0, constraint->shadow_stops);
+
+	for_subject = minf(log2f(metering->subject_level / (subject * gain)),
+			   constraint->backlight_stops);
+	if (constraint->backlight_stops > 0 && for_subject > stops)
+		stops = lerpf(stops, for_subject, backlight(metering, subject));
+
+	return gain * exp2f(stops);
+}
+
+/* Backs off while too much of the subject is clipped, and does not return while some is. */
+static float guard_saturation(struct metering *metering, const struct zones *zones, float gain)
+{
+	size_t count = (size_t)zones->lattice.width * zones->lattice.height;
+	float clipped = 0;
+
+	for (size_t i = 0; i < count; i++)
+		clipped += zones->clipped[i] * metering->weights[i];
+
+	if (clipped > GUARD_ON)
+		metering->guarding = true;
+	else if (clipped < GUARD_OFF && gain < 1)
+		metering->guarding = false;
+
+	if (!metering->guarding)
+		return gain;
+	if (clipped >= GUARD_OFF)
+		return minf(gain, GUARD_STEP);
+
+	/* Only so much more as the level that was clipping has room for. */
+	return minf(gain, maxf(metering->highlight_level * GUARD_STEP /
+				       band_level(metering, WEIGHTED, 1 - GUARD_ON, 1),
+			       1));
+}
+
+static void metering_measure(void *self, struct context *context, const struct frame *frame)
+{
+	const struct ipu3cam_controls *controls = &frame->sensor_controls;
+	bool infrared = context->sensor.mode.bayer_order == IPU3CAM_BAYER_MONO;
+	float exposure_s = frame->measured.time_s * frame->measured.gain;
+	struct metered *metered = &context->metered;
+	struct metering *metering = self;
+	float gain;
+
+	update_weights(metering, &frame->zones->lattice, controls->metering_mode, infrared);
+	fill_histogram(metering, frame->zones, context->processing.colour_gain);
+
+	gain = gain_for_level(metering, metering->target.y[0]);
+	if (metering->target.count > 1)
+		gain = gain_for_level(metering, curve_at(&metering->target, exposure_s * gain));
+
+	if (infrared)
+		gain = guard_saturation(metering, frame->zones, gain);
+	else if (controls->metering_mode != IPU3CAM_METERING_SPOT)
+		gain = constrain(metering, &metering->constraints[controls->constraint_mode], gain);
+
+	metered->gain = gain;
+	metered->burnout_gain = gain_for_level(metering, BURNOUT_LEVEL);
+	metered->shadows = band_level(metering, WHOLE, 0, 0.25f) * gain;
+	metered->highlights = band_level(metering, WHOLE, 0.95f, 1) * gain;
+}
+
+const struct algorithm metering_algorithm = {
+	.name = "metering",
+	.size = sizeof(struct metering),
+	.read = metering_read,
+	.measure = metering_measure,
+};

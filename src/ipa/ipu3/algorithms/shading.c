@@ -1,0 +1,179 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* Lens shading, by colour temperature. Tables cover the active area, with no flip. */
+#include "../algorithm.h"
+#include "../curve.h"
+
+#define MAX_TABLES 8
+#define MAX_SIDE 64
+#define MAX_GAIN 16
+
+/* Smaller changes cannot be seen, and a new table is 17 KB to send. */
+#define BLEND_STEP 0.04f
+#define STRENGTH_STEP 0.02f
+
+/* A height of 0 makes it radial: from the centre to the corners in equal steps. */
+struct table {
+	uint32_t width;
+	uint32_t height;
+	float gain[COLOURS][MAX_SIDE * MAX_SIDE];
+};
+
+struct shading {
+	unsigned int count;
+	float kelvin[MAX_TABLES];
+	struct curve strength_by_gain;
+	struct table tables[MAX_TABLES];
+
+	struct shading_table resampled[MAX_TABLES];
+	struct shading_table result;
+	float place; /* among the tables, and the strength, of the result */
+	float strength;
+};
+
+static void read_table(struct yaml_value *item, struct table *table)
+{
+	static const char *const names[COLOURS] = { "red", "green", "blue" };
+	struct yaml_value *grid = yaml_get(item, "grid");
+	int32_t size[2] = { 0 };
+
+	if (grid)
+		yaml_ints(grid, 2, MAX_SIDE, size, 2);
+	else
+		size[0] = yaml_length(yaml_require(item, "green"), 2, MAX_SIDE);
+
+	table->width = size[0];
+	table->height = size[1];
+	for (unsigned int c = 0; c < COLOURS; c++)
+		yaml_floats(yaml_require(item, names[c]), 0.5, MAX_GAIN, table->gain[c],
+			    (size_t)table->width * MAX(table->height, 1));
+}
+
+static void shading_read(void *self, struct yaml_value *section)
+{
+	struct yaml_value *list = yaml_get(section, "tables");
+	struct shading *shading = self;
+
+	shading->strength_by_gain = (struct curve){ 2, { 8, 24 }, { 1, 0.7f } };
+	curve_read(yaml_get(section, "strength"), 4096, 0, 1, &shading->strength_by_gain);
+
+	shading->count = list ? yaml_length(list, 0, MAX_TABLES) : 0;
+	for (unsigned int i = 0; i < shading->count; i++) {
+		read_rising_key(yaml_item(list, i), "kelvin", 1000, 20000, shading->kelvin, i);
+		read_table(yaml_item(list, i), &shading->tables[i]);
+	}
+}
+
+/*
+ * Interpolates from place 0 to 1. The ImgU's last points can lie beyond the picture, and the line
+ * must go on to them, or the edge of the picture would get too little.
+ */
+static float along(const float *values, unsigned int count, float place)
+{
+	float position = clampf(place, -0.25f, 1.25f) * (count - 1);
+	unsigned int index = clampf(position, 0, count - 2);
+
+	return lerpf(values[index], values[index + 1], position - index);
+}
+
+static float grid_gain(const struct table *table, unsigned int colour, float x, float y)
+{
+	float position = clampf(y, -0.25f, 1.25f) * (table->height - 1);
+	size_t row = clampf(position, 0, table->height - 2);
+	const float *above = &table->gain[colour][row * table->width];
+
+	return lerpf(along(above, table->width, x), along(above + table->width, table->width, x),
+		     position - row);
+}
+
+static float gain_at(const struct table *table, const struct ipu3cam_ipa_sensor *sensor,
+		     unsigned int colour, float x, float y)
+{
+	struct ipu3cam_size size = sensor->active_size.width ? sensor->active_size : sensor->size;
+
+	if (table->height)
+		return grid_gain(table, colour, sensor->hflip ? 1 - x : x,
+				 sensor->vflip ? 1 - y : y);
+
+	return along(table->gain[colour], table->width,
+		     hypotf((2 * x - 1) * size.width, (2 * y - 1) * size.height) /
+			     hypotf(size.width, size.height));
+}
+
+static void resample(const struct table *table, const struct context *context,
+		     struct shading_table *result)
+{
+	const struct lattice *lattice = &context->shading_lattice;
+	const struct area *area = &lattice->area;
+	unsigned int i = 0;
+
+	for (unsigned int row = 0; row < lattice->height; row++) {
+		float y = area->y + area->height * (row + 0.5f) / lattice->height;
+
+		for (unsigned int column = 0; column < lattice->width; column++, i++) {
+			float x = area->x + area->width * (column + 0.5f) / lattice->width;
+
+			for (unsigned int c = 0; c < COLOURS; c++)
+				result->gain[c][i] =
+					clampf(gain_at(table, &context->sensor.mode, c, x, y), 1,
+					       MAX_GAIN);
+		}
+	}
+}
+
+static void shading_start(void *self, struct context *context)
+{
+	struct shading *shading = self;
+
+	for (unsigned int i = 0; i < shading->count; i++)
+		resample(&shading->tables[i], context, &shading->resampled[i]);
+}
+
+/* A strength under 1 leaves the corners darker, but corrects their colour in full. */
+static void blend_tables(struct shading *shading, struct blend blend, size_t points)
+{
+	const struct shading_table *from = &shading->resampled[blend.from];
+	const struct shading_table *to = &shading->resampled[blend.to];
+	float strength = shading->strength;
+
+	for (size_t i = 0; i < points; i++) {
+		float green = lerpf(from->gain[GREEN][i], to->gain[GREEN][i], blend.share);
+		float scale = lerpf(1, green, strength) / green;
+
+		for (unsigned int c = 0; c < COLOURS; c++)
+			shading->result.gain[c][i] =
+				scale * lerpf(from->gain[c][i], to->gain[c][i], blend.share);
+	}
+
+	shading->result.revision = MAX(shading->result.revision + 1, 1);
+}
+
+static void shading_prepare(void *self, struct context *context, const struct frame *frame)
+{
+	const struct lattice *lattice = &context->shading_lattice;
+	struct shading *shading = self;
+	struct blend blend;
+	float strength;
+
+	if (!shading->count)
+		return;
+
+	blend = blend_at_kelvin(shading->kelvin, shading->count, context->kelvin);
+	strength = curve_at(&shading->strength_by_gain, context->total_gain);
+	if (shading->result.revision &&
+	    fabsf(blend.from + blend.share - shading->place) < BLEND_STEP &&
+	    fabsf(strength - shading->strength) < STRENGTH_STEP)
+		return;
+
+	shading->place = blend.from + blend.share;
+	shading->strength = strength;
+	blend_tables(shading, blend, (size_t)lattice->width * lattice->height);
+	context->processing.shading = &shading->result;
+}
+
+const struct algorithm shading_algorithm = {
+	.name = "shading",
+	.size = sizeof(struct shading),
+	.read = shading_read,
+	.start = shading_start,
+	.prepare = shading_prepare,
+};

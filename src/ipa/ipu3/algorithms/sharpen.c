@@ -1,0 +1,25 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* Sharpening, eased off as the gain brings noise. */
+#include "../algorithm.h"
+#include "../curve.h"
+
+static void sharpen_read(void *self, struct yaml_value *section)
+{
+	struct curve *strength = self;
+
+	*strength = (struct curve){ 2, { 4, 16 }, { 1, 0.5f } };
+	curve_read(yaml_get(section, "strength"), 4096, 0, 4, strength);
+}
+
+static void sharpen_prepare(void *self, struct context *context, const struct frame *frame)
+{
+	context->processing.sharpening =
+		curve_at(self, context->total_gain) * frame->next_controls.sharpness;
+}
+
+const struct algorithm sharpen_algorithm = {
+	.name = "sharpen",
+	.size = sizeof(struct curve),
+	.read = sharpen_read,
+	.prepare = sharpen_prepare,
+};

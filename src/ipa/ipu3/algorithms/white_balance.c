@@ -1,0 +1,218 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* White balance: follows the estimated light over time, or obeys the manual controls. */
+#include "../curve.h"
+#include "illuminant.h"
+
+#define AWB_MODES (IPU3CAM_AWB_CLOUDY + 1)
+#define START_KELVIN 5000
+
+/* The estimate is the dearest step of the loop, and light seldom changes. */
+#define SETTLED_INTERVAL 4
+
+struct white_balance {
+	struct white_locus locus;
+	float mode_kelvins[AWB_MODES][2];
+	float speed;
+	float dead_band; /* in stops */
+	struct illuminant_prior prior;
+
+	struct chroma goal;
+	struct chroma current;
+	bool starting; /* jumps to each estimate until the exposure has settled */
+	bool settled;
+	unsigned int frames_to_skip;
+	unsigned int odd_estimates;
+};
+
+static void white_balance_read(void *self, struct yaml_value *section)
+{
+	static const char *const names[AWB_MODES] = {
+		"auto", "incandescent", "tungsten", "fluorescent", "indoor", "daylight", "cloudy",
+	};
+	static const float kelvins[AWB_MODES][2] = {
+		{ 2000, 10000 }, { 2500, 3000 }, { 3000, 3500 }, { 4000, 4700 },
+		{ 3000, 5000 },	 { 5500, 6500 }, { 7000, 8500 },
+	};
+	struct yaml_value *modes = yaml_get(section, "modes");
+	struct white_balance *balance = self;
+
+	memcpy(balance->mode_kelvins, kelvins, sizeof(kelvins));
+	balance->speed = 0.2f;
+	balance->dead_band = 0.025f;
+
+	locus_read(&balance->locus, section);
+	yaml_float(yaml_get(section, "speed"), 0.01, 1, &balance->speed);
+	yaml_float(yaml_get(section, "dead_band_stops"), 0.005, 0.5, &balance->dead_band);
+	for (unsigned int i = 0; i < AWB_MODES; i++)
+		read_range(yaml_get(modes, names[i]), 1500, 15000, balance->mode_kelvins[i]);
+}
+
+static bool is_mono(const struct context *context)
+{
+	return context->sensor.mode.bayer_order == IPU3CAM_BAYER_MONO;
+}
+
+static void publish(const struct white_balance *balance, struct context *context,
+		    struct chroma white)
+{
+	float *gain = context->processing.colour_gain;
+
+	gain[RED] = is_mono(context) ? 1 : clampf(1 / chroma_red(white), 0.125f, 8);
+	gain[GREEN] = 1;
+	gain[BLUE] = is_mono(context) ? 1 : clampf(1 / chroma_blue(white), 0.125f, 8);
+	context->kelvin = locus_kelvin(&balance->locus, white.cool);
+}
+
+static void white_balance_start(void *self, struct context *context)
+{
+	const float *white = context->memory.white;
+	struct white_balance *balance = self;
+
+	illuminant_prior_init(&balance->prior, &balance->locus);
+
+	balance->goal = locus_at_kelvin(&balance->locus, START_KELVIN);
+	if (white[0] > 0.125f && white[0] < 8 && white[1] > 0.125f && white[1] < 8)
+		balance->goal = chroma_from_ratios(white[0], white[1]);
+
+	balance->current = balance->goal;
+	balance->starting = true;
+	publish(balance, context, balance->current);
+}
+
+static float distance(struct chroma a, struct chroma b)
+{
+	return hypotf(a.cool - b.cool, a.tint - b.tint);
+}
+
+static void find_cool_range(const struct white_balance *balance, enum ipu3cam_awb_mode mode,
+			    float range[2])
+{
+	for (unsigned int i = 0; i < 2; i++)
+		range[i] = locus_at_kelvin(&balance->locus, balance->mode_kelvins[mode][i]).cool;
+}
+
+static void take_estimate(struct white_balance *balance, const struct context *context,
+			  struct chroma light)
+{
+	if (balance->starting) {
+		balance->current = light;
+		balance->starting = context->exposure_moving;
+	}
+
+	/* It takes two estimates in a row to unsettle it. */
+	if (balance->settled && distance(light, balance->current) < balance->dead_band)
+		balance->odd_estimates = 0;
+	else if (balance->settled)
+		balance->settled = ++balance->odd_estimates < 2;
+
+	if (!balance->settled) {
+		balance->goal = light;
+		balance->odd_estimates = 0;
+	}
+}
+
+static void approach_goal(struct white_balance *balance)
+{
+	struct chroma *current = &balance->current;
+	struct chroma last = *current;
+
+	current->cool = lerpf(current->cool, balance->goal.cool, balance->speed);
+	current->tint = lerpf(current->tint, balance->goal.tint, balance->speed);
+	balance->settled = !balance->starting &&
+			   distance(*current, last) < balance->speed * balance->dead_band / 3;
+}
+
+static void white_balance_measure(void *self, struct context *context, const struct frame *frame)
+{
+	const struct ipu3cam_controls *controls = &frame->next_controls;
+	struct white_balance *balance = self;
+	struct chroma light;
+	float range[2];
+
+	if (is_mono(context) || controls->white_balance_mode != IPU3CAM_MODE_AUTO)
+		return;
+
+	if (balance->frames_to_skip) {
+		balance->frames_to_skip--;
+		return;
+	}
+
+	find_cool_range(balance, controls->awb_mode, range);
+	if (!illuminant_estimate(&balance->prior, frame->zones, range, &light))
+		return;
+
+	take_estimate(balance, context, light);
+	if (!balance->settled)
+		approach_goal(balance);
+
+	if (balance->settled && !balance->odd_estimates) {
+		balance->frames_to_skip = SETTLED_INTERVAL - 1;
+		context->memory.white[0] = chroma_red(balance->current);
+		context->memory.white[1] = chroma_blue(balance->current);
+	}
+
+	publish(balance, context, balance->current);
+}
+
+static void prepare_manual(const struct white_balance *balance, struct context *context,
+			   const struct ipu3cam_controls *controls)
+{
+	const float *gains = controls->colour_gains;
+
+	if (HAS_CONTROL(controls, COLOUR_GAINS)) {
+		publish(balance, context, chroma_from_ratios(1 / gains[0], 1 / gains[1]));
+		context->processing.colour_gain[RED] = gains[0];
+		context->processing.colour_gain[BLUE] = gains[1];
+	} else if (HAS_CONTROL(controls, COLOUR_TEMPERATURE_K)) {
+		publish(balance, context,
+			locus_at_kelvin(&balance->locus, controls->colour_temperature_k));
+		context->kelvin = controls->colour_temperature_k;
+	} else {
+		publish(balance, context, balance->current);
+	}
+}
+
+/* A mode holds from its first frame, even one with no statistics to go by. */
+static void keep_to_mode(struct white_balance *balance, enum ipu3cam_awb_mode mode)
+{
+	float range[2], cool;
+
+	find_cool_range(balance, mode, range);
+	cool = clampf(balance->current.cool, range[0], range[1]);
+	if (cool == balance->current.cool)
+		return;
+
+	balance->current = locus_at_kelvin(&balance->locus, locus_kelvin(&balance->locus, cool));
+	balance->current.cool = cool;
+	balance->settled = false;
+	balance->frames_to_skip = 0;
+}
+
+static void white_balance_prepare(void *self, struct context *context, const struct frame *frame)
+{
+	const struct ipu3cam_controls *controls = &frame->next_controls;
+	enum ipu3cam_search_state state = IPU3CAM_SEARCH_IDLE;
+	struct white_balance *balance = self;
+
+	if (is_mono(context))
+		return;
+
+	if (controls->white_balance_mode == IPU3CAM_MODE_MANUAL) {
+		prepare_manual(balance, context, controls);
+	} else {
+		keep_to_mode(balance, controls->awb_mode);
+		publish(balance, context, balance->current);
+		state = balance->settled ? IPU3CAM_SEARCH_CONVERGED : IPU3CAM_SEARCH_SEARCHING;
+	}
+
+	REPORT(&frame->output->measured, AWB_STATE, awb_state, state);
+}
+
+const struct algorithm white_balance_algorithm = {
+	.name = "white_balance",
+	.size = sizeof(struct white_balance),
+	.read = white_balance_read,
+	.start = white_balance_start,
+	.measure = white_balance_measure,
+	.prepare = white_balance_prepare,
+};

@@ -1,0 +1,182 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+#include "decoder.h"
+
+#include <linux/intel-ipu3.h>
+
+#include "../maths.h"
+
+#define MAX_CELLS_WIDTH 80
+#define MAX_CELLS_HEIGHT 60
+
+#define CELL_BYTES sizeof(struct ipu3_uapi_awb_set_item)
+#define CELL_FIELD(name) offsetof(struct ipu3_uapi_awb_set_item, name)
+
+/* The part of the buffer to decode. */
+struct cells {
+	const uint8_t *first;
+	size_t stride_bytes;
+	struct lattice lattice;
+	float offset[COLOURS]; /* to add to each mean */
+};
+
+bool decoder_sees_default_grid(const struct grids *grids, const struct ipu3_uapi_stats_3a *stats)
+{
+	struct ipu3_uapi_grid_config used = stats->stats_4a_config.awb_config.grid;
+
+	/* The firmware might report one stripe's part of our own grid, which can look the same. */
+	if (!grids->has_imgu || (grids->colour.y.cells == 16 && grids->colour.y.log2 == 3))
+		return false;
+
+	return used.width == 16 && used.height == 16 && used.block_width_log2 == 3 &&
+	       used.block_height_log2 == 3;
+}
+
+static bool find_imgu_cells(const struct grids *grids, const struct ipu3_uapi_stats_3a *stats,
+			    struct cells *cells)
+{
+	const struct grid *all = &grids->colour;
+	const struct grid *visible = &grids->visible_colour;
+
+	cells->stride_bytes = ROUND_UP(all->x.cells, 4) * CELL_BYTES;
+	cells->first += ((visible->y.start - all->y.start) >> all->y.log2) * cells->stride_bytes +
+			((visible->x.start - all->x.start) >> all->x.log2) * CELL_BYTES;
+	cells->lattice = grids_lattice(grids, visible);
+
+	/* The means are taken to be cut down to 8 bits, not rounded. */
+	for (unsigned int c = 0; c < COLOURS; c++)
+		cells->offset[c] = 0.5f / 256;
+
+	return stats->stats_3a_status.awb_en;
+}
+
+static bool find_sampled_cells(const struct grids *grids, const struct ipu3_uapi_stats_3a *stats,
+			       const float black[4], struct cells *cells)
+{
+	struct ipu3_uapi_grid_config grid = stats->stats_4a_config.awb_config.grid;
+
+	cells->stride_bytes = ROUND_UP(grid.width, 4) * CELL_BYTES;
+	cells->lattice = (struct lattice){ grid.width, grid.height, grids->view };
+	cells->offset[RED] = -black[0];
+	cells->offset[GREEN] = -(black[1] + black[2]) / 2;
+	cells->offset[BLUE] = -black[3];
+
+	return grid.width >= 2 && grid.width <= MAX_CELLS_WIDTH && grid.height >= 2 &&
+	       grid.height <= MAX_CELLS_HEIGHT;
+}
+
+/* An odd last cell is left out. */
+static struct lattice merge_lattice(struct lattice lattice, unsigned int merged)
+{
+	lattice.area.width *= (float)ROUND_DOWN(lattice.width, merged) / lattice.width;
+	lattice.area.height *= (float)ROUND_DOWN(lattice.height, merged) / lattice.height;
+	lattice.width /= merged;
+	lattice.height /= merged;
+
+	return lattice;
+}
+
+typedef uint8_t cell_bytes __attribute__((vector_size(CELL_BYTES)));
+typedef uint16_t cell_sums __attribute__((vector_size(CELL_BYTES * 2)));
+
+static cell_sums load_cell(const uint8_t *cell)
+{
+	cell_bytes bytes;
+
+	memcpy(&bytes, cell, sizeof(bytes));
+	return __builtin_convertvector(bytes, cell_sums);
+}
+
+/* Each zone is the sum of four cells; when none are merged, of one cell four times. */
+static void decode_row(const struct cells *cells, unsigned int merged, unsigned int row,
+		       struct zones *zones)
+{
+	const uint8_t *cell = cells->first + cells->stride_bytes * row * merged;
+	size_t down = cells->stride_bytes * (merged - 1);
+	size_t right = CELL_BYTES * (merged - 1);
+	unsigned int width = zones->lattice.width;
+	unsigned int first = row * width;
+	uint16_t sums[ZONES_MAX_WIDTH][CELL_BYTES];
+	const float unit = 1.0f / (4 * 256);
+
+	for (unsigned int x = 0; x < width; x++, cell += CELL_BYTES * merged) {
+		cell_sums sum = load_cell(cell) + load_cell(cell + right) + load_cell(cell + down) +
+				load_cell(cell + down + right);
+
+		memcpy(sums[x], &sum, sizeof(sum));
+	}
+
+	for (size_t x = 0; x < width; x++) {
+		const uint16_t *sum = sums[x];
+
+		zones->mean[RED][first + x] = sum[CELL_FIELD(R_avg)] * unit;
+		zones->mean[GREEN][first + x] =
+			(sum[CELL_FIELD(Gr_avg)] + sum[CELL_FIELD(Gb_avg)]) * (unit / 2);
+		zones->mean[BLUE][first + x] = sum[CELL_FIELD(B_avg)] * unit;
+		zones->clipped[first + x] = sum[CELL_FIELD(sat_ratio)] * (1.0f / (4 * 255));
+	}
+}
+
+/* A mean of exactly 0 stays so: it is no measurement of a colour. */
+static float add_offset(float *means, size_t count, float offset)
+{
+	float sum = 0;
+
+	for (size_t i = 0; i < count; i++) {
+		means[i] = means[i] > 0 ? maxf(means[i] + offset, 0) : 0;
+		sum += means[i];
+	}
+
+	return sum;
+}
+
+bool decode_zones(const struct grids *grids, const struct ipu3_uapi_stats_3a *stats,
+		  const float black[4], struct zones *zones)
+{
+	struct cells cells = { .first = (const uint8_t *)&stats->awb_raw_buffer };
+	unsigned int merged, count;
+	float sums[COLOURS], clipped = 0;
+
+	if (!(grids->has_imgu ? find_imgu_cells(grids, stats, &cells)
+			      : find_sampled_cells(grids, stats, black, &cells)))
+		return false;
+
+	merged = cells.lattice.width > ZONES_MAX_WIDTH || cells.lattice.height > ZONES_MAX_HEIGHT
+			 ? 2
+			 : 1;
+	zones->lattice = merge_lattice(cells.lattice, merged);
+	count = zones->lattice.width * zones->lattice.height;
+
+	for (unsigned int row = 0; row < zones->lattice.height; row++)
+		decode_row(&cells, merged, row, zones);
+	for (unsigned int c = 0; c < COLOURS; c++)
+		sums[c] = add_offset(zones->mean[c], count, cells.offset[c]);
+	for (size_t i = 0; i < count; i++)
+		clipped += zones->clipped[i];
+
+	zones->level = sums[GREEN] / count;
+	zones->clipped_share = clipped / count;
+	zones->blank = sums[RED] + sums[GREEN] + sums[BLUE] == 0;
+
+	return true;
+}
+
+void decode_detail(const struct grids *grids, const struct ipu3_uapi_stats_3a *stats,
+		   struct detail *detail)
+{
+	const uint8_t *cells = stats->af_raw_buffer.y_table;
+	size_t count = (size_t)grids->focus.x.cells * grids->focus.y.cells;
+
+	if (!grids->has_imgu) {
+		detail->lattice = (struct lattice){ 0 };
+		return;
+	}
+
+	/* Only the first filter's response peaks with focus. The rows need no padding. */
+	detail->lattice = grids_lattice(grids, &grids->focus);
+	for (size_t i = 0; i < count; i++) {
+		uint16_t response;
+
+		memcpy(&response, cells + i * IPU3_UAPI_AF_MD_ITEM_SIZE, sizeof(response));
+		detail->strength[i] = response * (1.0f / UINT16_MAX);
+	}
+}

@@ -1,0 +1,51 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* The blocks that measure the picture. */
+#include "blocks.h"
+
+/* Under what is left of full scale after the highest usual black level, 64 codes. */
+#define CLIP_THRESHOLD 7600
+
+static struct ipu3_uapi_grid_config grid_config(const struct grid *grid)
+{
+	return (struct ipu3_uapi_grid_config){
+		.width = grid->x.cells,
+		.height = grid->y.cells,
+		.block_width_log2 = grid->x.log2,
+		.block_height_log2 = grid->y.log2,
+		.height_per_slice = 1,
+		.x_start = grid->x.start,
+		.y_start = grid->y.start,
+		.x_end = grid->x.start + (grid->x.cells << grid->x.log2) - 1,
+		.y_end = grid->y.start + (grid->y.cells << grid->y.log2) - 1,
+	};
+}
+
+void fill_colour_statistics(struct ipu3_uapi_awb_config *block, const struct grid *grid)
+{
+	block->config.rgbs_thr_gr = CLIP_THRESHOLD;
+	block->config.rgbs_thr_r = CLIP_THRESHOLD;
+	block->config.rgbs_thr_gb = CLIP_THRESHOLD;
+	block->config.rgbs_thr_b =
+		CLIP_THRESHOLD | IPU3_UAPI_AWB_RGBS_THR_B_EN | IPU3_UAPI_AWB_RGBS_THR_B_INCL_SAT;
+	block->config.grid = grid_config(grid);
+}
+
+void fill_focus_statistics(struct ipu3_uapi_af_config_s *block, const struct grid *grid)
+{
+	/*
+	 * The order of the taps is not documented. These register values, which libcamera also
+	 * programs, are the only ones known to give a focus peak on an IPU3.
+	 */
+	block->filter_config = (struct ipu3_uapi_af_filter_config){
+		.y1_coeff_0 = { 0, 1, 3, 7 },
+		.y1_coeff_1 = { 11, 13, 1, 2 },
+		.y1_coeff_2 = { 8, 19, 34, 242 },
+		.y1_sign_vec = 0x7fdffbfe,
+		.y2_coeff_2.a12 = 128,
+		.y_calc = { 8, 8, 8, 8 },
+		.nf = { .y1_nf = 9, .y2_nf = 7 },
+	};
+
+	block->grid_cfg = grid_config(grid);
+	block->grid_cfg.y_start |= IPU3_UAPI_GRID_Y_START_EN;
+}
