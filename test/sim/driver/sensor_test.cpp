@@ -331,6 +331,7 @@ TEST_F(Sensor, Ov8865MisreportsItsBinnedMode)
 
 TEST_F(Sensor, Ov5693ChangesItsOrderWithoutSaying)
 {
+	assumed.vflip_swaps_columns = 0;
 	plug("ov5693");
 	set(V4L2_CID_HFLIP, 1);
 	EXPECT_EQ(sensor_format(chip).code, uint32_t(MEDIA_BUS_FMT_SBGGR10_1X10));

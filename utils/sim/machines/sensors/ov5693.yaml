@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 # From ov5693.c. The true pixel rate and the physics were measured on one Surface Go, and published
-# under CC0 at https://github.com/ccccri/surface-overdrive. The red falloff and the colour
-# temperatures of the white points are guesses.
+# under CC0 at https://github.com/ccccri/surface-overdrive. The colour temperatures of the
+# white points are guesses.
 version: 1
 model: ov5693
 order: BGGR
@@ -32,7 +32,7 @@ quirks:
 physics:
   pedestal: 12
   pedestal-per-gain: 0.8
-  corner-falloff: [3.9, 3.55, 3.4]
+  corner-falloff: [4.62, 3.57, 3.38]
   white-points:
     - {cct: 2700, red: 0.792, blue: 0.410}
     - {cct: 3100, red: 0.740, blue: 0.448}

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 # From ov8865.c, on 4 lanes. The true pixel rates and the physics were measured on one Surface Go,
-# and published under CC0 at https://github.com/ccccri/surface-overdrive. The rate of 800x600, the
-# red falloff and the colour temperatures of the white points are guesses.
+# and published under CC0 at https://github.com/ccccri/surface-overdrive. The rate of 800x600 and
+# the colour temperatures of the white points are guesses.
 version: 1
 model: ov8865
 order: BGGR
@@ -42,7 +42,7 @@ quirks:
   bad-start: true
 physics:
   pedestal: 16
-  corner-falloff: [4.3, 4.0, 3.85]
+  corner-falloff: [4.46, 4.03, 3.87]
   white-points:
     - {cct: 2700, red: 0.779, blue: 0.414}
     - {cct: 3100, red: 0.708, blue: 0.473}
