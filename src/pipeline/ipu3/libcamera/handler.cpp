@@ -69,6 +69,9 @@ private:
 	};
 	std::unique_ptr<EventNotifier> notifier_;
 
+	/* An object may connect to a signal only once, and hotplugMediaDevice() connects us. */
+	Object removal_receiver_;
+
 	/* The one camera that is acquired in the library. */
 	ipu3cam_camera *owner_ = nullptr;
 	Camera *streaming_ = nullptr;
@@ -105,7 +108,7 @@ bool Handler::match(DeviceEnumerator *enumerator)
 
 	for (const auto &media : { cio2, imgu }) {
 		media_.push_back(&*media);
-		media->disconnected.connect(this, &Handler::device_removed);
+		media->disconnected.connect(&removal_receiver_, [this] { device_removed(); });
 		hotplugMediaDevice(media);
 	}
 
