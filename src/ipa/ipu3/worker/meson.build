@@ -13,7 +13,6 @@ ipa_worker = executable('ipu3cam-ipa-worker',
                         'confine.c', 'main.c', ipa_turn_sources, worker_filter,
                         c_args: worker_args,
                         dependencies: [src_headers, libdl, libm, libyaml],
-                        link_args: '-Wl,-z,now',
-                        override_options: 'b_asneeded=false',
+                        link_args: ['-Wl,-z,now', '-Wl,--no-as-needed'],
                         install: true,
                         install_dir: pkglibexecdir)
