@@ -15,6 +15,7 @@
 
 #include "check.h"
 #include "files.h"
+#include "relay.h"
 
 int instance_fail(struct instance *instance, int error, const char *format, ...)
 {
@@ -246,7 +247,7 @@ static int take_answer(struct instance *instance)
 
 	instance->phase = INSTANCE_IDLE;
 	instance->module_may_have_run = true;
-	ipa_log_relay(&instance->plan->log, instance->shared);
+	relay_log(instance->shared, &instance->plan->log, &instance->plan->log_debt);
 
 	return starting ? take_create_result(instance) : take_reply(instance);
 }
@@ -260,8 +261,8 @@ static int take_death(struct instance *instance)
 		instance->module_may_have_run = true;
 
 	process_reap(&instance->process, how, sizeof(how));
-	ipa_log_relay(&instance->plan->log, instance->shared);
-	ipa_copy_text(last_words, instance->shared->last_words);
+	relay_log(instance->shared, &instance->plan->log, &instance->plan->log_debt);
+	relay_copy_text(last_words, instance->shared->last_words);
 
 	return instance_fail(instance, -EPIPE, "%s", *last_words ? last_words : how);
 }

@@ -7,14 +7,15 @@
 #include "blocks.h"
 #include "ipa/ipu3/worker/turns.h"
 #include "ipa_host.h"
-#include "ipa_log.h"
+#include "pipeline/ipu3/log.h"
 #include "process.h"
 
 /* What the successive instances of one stream share. */
 struct ipa_plan {
 	struct ipu3cam_ipa_config config;
 	struct ipu3cam_ipa_state state; /* the last good one */
-	struct ipa_log log;
+	struct logger log;
+	uint32_t log_debt;
 
 	int module_fd;
 	int tuning_fd;

@@ -122,7 +122,8 @@ static void bury(struct ipa_host *host)
 	if (host->barren_lives >= BARREN_LIVES_TO_FORGET)
 		memset(&host->plan.state, 0, sizeof(host->plan.state));
 
-	ipa_log(&host->plan.log, IPU3CAM_LOG_ERROR,
+	log_error(
+		&host->plan.log,
 		"the IPA stopped: %s; keeping its last parameters, and restarting it in %u frames",
 		host->instance.failure, host->pause_frames + 1);
 
@@ -160,7 +161,8 @@ static void note_lateness(struct ipa_host *host)
 		/* At each power of two, so that a busy machine does not fill its log. */
 		host->late_turns++;
 		if (!(host->late_turns & (host->late_turns - 1)))
-			ipa_log(&host->plan.log, IPU3CAM_LOG_WARNING,
+			log_warning(
+				&host->plan.log,
 				"the IPA is late (%u times so far); keeping its last parameters",
 				host->late_turns);
 	}

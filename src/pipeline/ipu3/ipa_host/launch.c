@@ -22,8 +22,8 @@ struct launch {
 
 static int fail_to_read(const struct ipa_plan *plan, const char *path, int error)
 {
-	ipa_log(&plan->log, IPU3CAM_LOG_ERROR, "%s: %s", path,
-		error == -EINVAL ? "not a regular file" : strerror(-error));
+	log_error(&plan->log, "%s: %s", path,
+		  error == -EINVAL ? "not a regular file" : strerror(-error));
 
 	return error;
 }
@@ -86,24 +86,23 @@ static int start_module(struct launch *launch)
 	    !is_shortage(error)) {
 		problem = move_in_process(launch);
 		if (problem) {
-			ipa_log(&plan->log, IPU3CAM_LOG_ERROR,
-				"there is no sandbox (%s), and %s may not run without: %s", failure,
-				launch->module_path, problem);
+			log_error(&plan->log,
+				  "there is no sandbox (%s), and %s may not run without: %s",
+				  failure, launch->module_path, problem);
 			return error;
 		}
 
-		ipa_log(&plan->log, IPU3CAM_LOG_WARNING,
-			"there is no sandbox (%s); running the signed IPA in-process", failure);
+		log_warning(&plan->log,
+			    "there is no sandbox (%s); running the signed IPA in-process", failure);
 		error = run_first_turns(launch);
 	}
 
 	/* A module that refuses a tuning has said why. */
 	if (error && error != -EINVAL)
-		ipa_log(&plan->log, IPU3CAM_LOG_ERROR, "the IPA %s did not start: %s",
-			launch->module_path, failure);
+		log_error(&plan->log, "the IPA %s did not start: %s", launch->module_path, failure);
 	if (!error)
-		ipa_log(&plan->log, IPU3CAM_LOG_INFO, "the IPA runs %s, with the tuning %s",
-			plan->in_process ? "in-process" : "in its sandbox", plan->tuning_name);
+		log_info(&plan->log, "the IPA runs %s, with the tuning %s",
+			 plan->in_process ? "in-process" : "in its sandbox", plan->tuning_name);
 
 	return error;
 }
@@ -160,8 +159,7 @@ static int try_tunings(struct launch *launch)
 	    !strcmp(path, plan->tuning_name))
 		return error;
 
-	ipa_log(&plan->log, IPU3CAM_LOG_ERROR, "using the shipped tuning %s instead of %s", path,
-		plan->tuning_name);
+	log_error(&plan->log, "using the shipped tuning %s instead of %s", path, plan->tuning_name);
 	return try_tuning(launch, path, NULL, 0);
 }
 
@@ -181,8 +179,8 @@ static int try_module(struct launch *launch)
 		const char *problem = move_in_process(launch);
 
 		if (problem)
-			ipa_log(&plan->log, IPU3CAM_LOG_WARNING, "%s stays in the sandbox: %s",
-				launch->module_path, problem);
+			log_warning(&plan->log, "%s stays in the sandbox: %s", launch->module_path,
+				    problem);
 	}
 
 	return try_tunings(launch);
@@ -196,7 +194,7 @@ int launch(struct ipa_plan *plan, struct instance *instance,
 	int error;
 
 	plan->module_fd = plan->tuning_fd = plan->base_tuning_fd = -1;
-	plan->log = (struct ipa_log){ options->log, options->log_user_data, 0 };
+	plan->log = (struct logger){ options->log, options->log_user_data };
 	plan->config = *options->config;
 	plan->config.sensor.model[sizeof(plan->config.sensor.model) - 1] = '\0';
 	if (options->state)
@@ -207,8 +205,7 @@ int launch(struct ipa_plan *plan, struct instance *instance,
 	if (!error || !first || find_module(true, shipped) || !strcmp(shipped, launch.module_path))
 		return error;
 
-	ipa_log(&plan->log, IPU3CAM_LOG_ERROR, "using the shipped IPA instead of %s",
-		launch.module_path);
+	log_error(&plan->log, "using the shipped IPA instead of %s", launch.module_path);
 	memcpy(launch.module_path, shipped, sizeof(shipped));
 
 	return try_module(&launch);

@@ -6,9 +6,9 @@ ipa_host_sources = ipa_check_sources + ipa_turn_sources + signing_sources + file
   'files.c',
   'instance.c',
   'ipa_host.c',
-  'ipa_log.c',
   'launch.c',
   'process.c',
+  'relay.c',
   'session.c',
 )
 

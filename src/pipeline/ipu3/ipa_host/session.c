@@ -1,14 +1,12 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
 #include <errno.h>
-#include <string.h>
 #include <sys/mman.h>
 
 #include "launch.h"
+#include "pipeline/ipu3/sized.h"
 
-/* The size of the options in their first release. */
-#define FIRST_OPTIONS_SIZE                                                                         \
-	(offsetof(struct ipu3cam_ipa_session_options, log_user_data) + sizeof(void *))
+#define FIRST_OPTIONS_SIZE SIZE_THROUGH(struct ipu3cam_ipa_session_options, log_user_data)
 
 struct ipu3cam_ipa_session {
 	int timeout_ms;
@@ -19,14 +17,19 @@ struct ipu3cam_ipa_session {
 int ipu3cam_ipa_session_create(const struct ipu3cam_ipa_session_options *options,
 			       struct ipu3cam_ipa_session **result)
 {
-	struct ipu3cam_ipa_session_options known = { 0 };
+	struct ipu3cam_ipa_session_options known;
 	struct ipu3cam_ipa_session *session;
 	int error;
 
-	if (!options || !result || options->struct_size < FIRST_OPTIONS_SIZE || !options->config)
+	if (!options || !result)
 		return -EINVAL;
 
-	memcpy(&known, options, MIN(options->struct_size, sizeof(known)));
+	error = sized_read(&known, sizeof(known), options, FIRST_OPTIONS_SIZE, "session options",
+			   &(struct logger){ 0 });
+	if (error)
+		return error;
+	if (!known.config)
+		return -EINVAL;
 	if (!known.timeout_ms)
 		known.timeout_ms = LAUNCH_TIMEOUT_MS;
 
@@ -71,8 +74,7 @@ int ipu3cam_ipa_session_run(struct ipu3cam_ipa_session *session,
 
 	error = instance_wait(&session->instance, session->timeout_ms);
 	if (error) {
-		ipa_log(&session->plan.log, IPU3CAM_LOG_ERROR, "the IPA stopped: %s",
-			session->instance.failure);
+		log_error(&session->plan.log, "the IPA stopped: %s", session->instance.failure);
 		instance_stop(&session->instance);
 		return error;
 	}

@@ -13,13 +13,11 @@ public_key = custom_target('public-key', output: 'public_key.c', capture: true,
 
 signing_sources = [files('image.c', 'verify.c'), public_key]
 
-if is_variable('ipa_module')
-  ipa_signature = custom_target('ipa-signature', output: 'ipa_ipu3cam.so.sign',
-                                command: [ipa_signer, 'sign', private_key, ipa_module, '@OUTPUT@'],
-                                install: true,
-                                install_dir: pkglibdir)
+ipa_signature = custom_target('ipa-signature', output: 'ipa_ipu3cam.so.sign',
+                              command: [ipa_signer, 'sign', private_key, ipa_module, '@OUTPUT@'],
+                              install: true,
+                              install_dir: pkglibdir)
 
-  # The library looks beside the module, where no target of this folder can write.
-  run_command('ln', '-sfnr', ipa_signature.full_path(), ipa_module.full_path() + '.sign',
-              check: true)
-endif
+# The library looks beside the module, where no target of this folder can write.
+run_command('ln', '-sfnr', ipa_signature.full_path(), ipa_module.full_path() + '.sign',
+            check: true)

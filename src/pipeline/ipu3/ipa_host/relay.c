@@ -1,29 +1,12 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
-#include "ipa_log.h"
+#include "relay.h"
 
-#include <stdarg.h>
-#include <stdio.h>
 #include <string.h>
 
 /* A module may say this much at once, then about a line a second. Debugging is not counted. */
 #define BURST_LINES 64
 #define TURNS_PER_LINE 30
-
-void ipa_log(const struct ipa_log *log, enum ipu3cam_log_level level, const char *format, ...)
-{
-	char message[2 * WORKER_LINE_BYTES];
-	va_list arguments;
-
-	if (!log->write)
-		return;
-
-	va_start(arguments, format);
-	vsnprintf(message, sizeof(message), format, arguments);
-	va_end(arguments);
-
-	log->write(log->user_data, level, message);
-}
 
 /* The length of the printable UTF-8 character at the start of the text, or 0. */
 static size_t printable_length(const unsigned char *text)
@@ -47,7 +30,7 @@ static size_t printable_length(const unsigned char *text)
 	return length;
 }
 
-void ipa_copy_text(char to[WORKER_LINE_BYTES], const char from[WORKER_LINE_BYTES])
+void relay_copy_text(char to[WORKER_LINE_BYTES], const char from[WORKER_LINE_BYTES])
 {
 	memcpy(to, from, WORKER_LINE_BYTES);
 	to[WORKER_LINE_BYTES - 1] = '\0';
@@ -61,11 +44,11 @@ void ipa_copy_text(char to[WORKER_LINE_BYTES], const char from[WORKER_LINE_BYTES
 	}
 }
 
-void ipa_log_relay(struct ipa_log *log, struct worker_shared *shared)
+void relay_log(struct worker_shared *shared, const struct logger *log, uint32_t *debt)
 {
 	uint32_t count = __atomic_load_n(&shared->log_count, __ATOMIC_RELAXED);
 
-	log->debt -= log->debt > 0;
+	*debt -= *debt > 0;
 	if (!count)
 		return;
 
@@ -74,13 +57,13 @@ void ipa_log_relay(struct ipa_log *log, struct worker_shared *shared)
 		char text[WORKER_LINE_BYTES];
 
 		if (level != IPU3CAM_LOG_DEBUG) {
-			if (log->debt >= BURST_LINES * TURNS_PER_LINE)
+			if (*debt >= BURST_LINES * TURNS_PER_LINE)
 				continue;
-			log->debt += TURNS_PER_LINE;
+			*debt += TURNS_PER_LINE;
 		}
 
-		ipa_copy_text(text, shared->log[i].text);
-		ipa_log(log, MIN(level, IPU3CAM_LOG_ERROR), "%s", text);
+		relay_copy_text(text, shared->log[i].text);
+		log_write(log, MIN(level, IPU3CAM_LOG_ERROR), "%s", text);
 	}
 
 	shared->log_count = 0;
