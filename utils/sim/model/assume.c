@@ -45,7 +45,7 @@ static const struct key keys[] = {
 	{ "pixel-rate-scale", AT(pixel_rate_scale), RANGE(REAL, 0.1, 4),
 	  "true over reported pixel rate (the machine's)" },
 	{ "vflip-order", AT(vflip_swaps_columns), EITHER("rows", "columns"),
-	  "what a vertical flip swaps in the Bayer order" },
+	  "what a vertical flip swaps in the Bayer order (columns)" },
 	{ "first-frame", AT(first_frame), RANGE(INTEGER, 1, 2), "first frame captured (1)" },
 };
 
@@ -61,6 +61,7 @@ void assumptions_init(struct assumptions *assumptions)
 		.gain_delay = ASSUME_FROM_MACHINE,
 		.vblank_delay = ASSUME_FROM_MACHINE,
 		.pixel_rate_scale = ASSUME_FROM_MACHINE,
+		.vflip_swaps_columns = 1,
 		.first_frame = 1,
 	};
 }
