@@ -118,7 +118,7 @@ def flicker(camera: str, hertz: int, lux: float, rig: Rig) -> Outcome:
 
 def bad_statistics(kind: str, rig: Rig) -> Outcome:
     phase = PHASE_FRAMES[rig.handler]
-    take = Take(FRONT, phase + 45, [], ["--fault", f"stats-{kind},frame={phase + 10},count=20"])
+    take = Take(FRONT, phase + 45, [], ["--fault", f"{kind}-stats=20@{phase + 10}"])
     footage = rig.film(take, Frame.mean_luma)
     lumas = np.array(footage.values[phase - 1:])
     outcome = luma_outcome(footage)
