@@ -14,7 +14,11 @@
 /* Eight lists of 1024 pages, less the page that ends them. */
 #define BUFFER_BYTES_MAX ((8 * 1024 - 1) * 4096)
 
-enum { PAD_SINK, PAD_SOURCE, PAD_COUNT };
+enum {
+	PAD_SINK,
+	PAD_SOURCE,
+	PAD_COUNT
+};
 
 static const uint32_t codes[] = {
 	MEDIA_BUS_FMT_SGRBG10_1X10, MEDIA_BUS_FMT_SGBRG10_1X10, MEDIA_BUS_FMT_SBGGR10_1X10,

@@ -44,7 +44,8 @@ static void take(struct queue *queue, struct buffer *buffer)
 	struct port *port = port_of(queue);
 	struct ring *ring = &port->ring;
 	unsigned int too_close = after(dma_pointer(port->cio2));
-	unsigned int slot = !ring->buffers || ring->next == too_close ? after(too_close) : ring->next;
+	unsigned int slot =
+		!ring->buffers || ring->next == too_close ? after(too_close) : ring->next;
 
 	/* A queue has no more buffers than the ring has slots. */
 	while (ring->slots[slot].buffer)
@@ -97,15 +98,15 @@ static void render(struct engine *engine)
 {
 	struct cio2 *cio2 = container_of(engine, struct cio2, engine);
 
-	cio2->render_result =
-		sensor_model_render(cio2->receiving->camera->model, cio2->system->world,
-				    &cio2->output.frame, cio2->target->memory->data,
-				    cio2->target->plane.length);
+	cio2->render_result = sensor_model_render(
+		cio2->receiving->camera->model, cio2->system->world, &cio2->output.frame,
+		cio2->target->memory->data, cio2->target->plane.length);
 }
 
 static size_t frame_bytes(const struct sensor_output *output)
 {
-	return output->empty ? 0 : packed_stride(output->frame.size.width) * output->frame.size.height;
+	return output->empty ? 0
+			     : packed_stride(output->frame.size.width) * output->frame.size.height;
 }
 
 /* Returns false if the frame overran its buffer, after which owners saw no other arrive. */
@@ -132,7 +133,9 @@ static void on_frame_end(struct engine *engine)
 	cio2->render_result = 0;
 
 	trace_sensor_frame(cio2->system->frames - 1, port->camera->spec->entity, output,
-			   cio2->lost ? cio2->lost : target ? "captured" : "no-buffer");
+			   cio2->lost ? cio2->lost
+			   : target   ? "captured"
+				      : "no-buffer");
 	if (target)
 		trace_pixels("raw", cio2->system->frames - 1, target->memory->data,
 			     target->plane.bytesused);
@@ -237,8 +240,8 @@ static int start(struct queue *queue, pid_t caller)
 
 	/* The driver turns to the new port before it knows whether that can start. */
 	if (cio2->receiving)
-		kernel_log("%s takes the DMA from %s, whose frames now stop", port->video.node.label,
-			   cio2->receiving->video.node.label);
+		kernel_log("%s takes the DMA from %s, whose frames now stop",
+			   port->video.node.label, cio2->receiving->video.node.label);
 	halt(cio2);
 	cio2->receiving = NULL;
 	cio2->suspended = false;

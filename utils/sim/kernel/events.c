@@ -24,8 +24,9 @@ int events_subscribe(struct events *events, const struct v4l2_event_subscription
 	if (events->count == SUBSCRIPTIONS_MAX)
 		return -ENOMEM;
 
-	events->subscriptions[events->count++] =
-		(struct subscription){ .type = asked->type, .id = asked->id, .flags = asked->flags };
+	events->subscriptions[events->count++] = (struct subscription){ .type = asked->type,
+									.id = asked->id,
+									.flags = asked->flags };
 
 	return 1;
 }

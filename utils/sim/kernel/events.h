@@ -24,6 +24,7 @@ int events_subscribe(struct events *events, const struct v4l2_event_subscription
 void events_unsubscribe(struct events *events, const struct v4l2_event_subscription *asked);
 
 /* "own" is for a control event that this file caused, which it gets only if it asked to. */
-void events_queue(struct events *events, const struct v4l2_event *event, uint64_t time_ns, bool own);
+void events_queue(struct events *events, const struct v4l2_event *event, uint64_t time_ns,
+		  bool own);
 unsigned int events_pending(const struct events *events);
 int events_dequeue(struct events *events, struct v4l2_event *event);

@@ -190,10 +190,12 @@ static void add_node(struct pipe *pipe, enum imgu_pad pad)
 	PRINT(node->video.node.label, "%s %s", pipe->entity->name, roles[pad].name);
 	video_init(&node->video, roles[pad].type, pipe->subdev.kernel);
 
-	entity = graph_add_entity(device, node->video.node.label, MEDIA_ENT_F_IO_V4L, 1, &pad_flags);
+	entity =
+		graph_add_entity(device, node->video.node.label, MEDIA_ENT_F_IO_V4L, 1, &pad_flags);
 	graph_add_node(device, entity, &node->video.node);
-	node->link = is_sink(pad) ? graph_add_link(device, entity, 0, pipe->entity, pad, link_flags)
-				  : graph_add_link(device, pipe->entity, pad, entity, 0, link_flags);
+	node->link = is_sink(pad)
+			     ? graph_add_link(device, entity, 0, pipe->entity, pad, link_flags)
+			     : graph_add_link(device, pipe->entity, pad, entity, 0, link_flags);
 }
 
 static void add_pipe(struct imgu *imgu, struct pipe *pipe)
@@ -223,7 +225,8 @@ void imgu_reset(struct imgu *imgu)
 	graph_set_links(&imgu->device, false);
 	imgu->running = false;
 
-	for_each_pipe(pipe, imgu) {
+	for_each_pipe(pipe, imgu)
+	{
 		imgu_setup_init(&pipe->setup);
 		controls_grab(&pipe->controls, IMGU_MODE_CONTROL, false);
 		controls_set(&pipe->controls, IMGU_MODE_CONTROL, 0);
@@ -255,10 +258,8 @@ struct imgu *imgu_create(struct system *system)
 
 	imgu.device.present = true;
 	graph_init(&imgu.device, system->machine.kernel);
-	for_each_pipe(pipe, &imgu)
-		add_pipe(&imgu, pipe);
-	for_each_pipe(pipe, &imgu)
-		graph_add_node(&imgu.device, pipe->entity, &pipe->subdev.node);
+	for_each_pipe(pipe, &imgu) add_pipe(&imgu, pipe);
+	for_each_pipe(pipe, &imgu) graph_add_node(&imgu.device, pipe->entity, &pipe->subdev.node);
 	imgu_reset(&imgu);
 
 	return &imgu;

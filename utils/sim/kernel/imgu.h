@@ -86,7 +86,7 @@ static inline struct imgu_node *imgu_node_of(struct queue *queue)
 }
 
 #define for_each_pipe(pipe, imgu)                                                                  \
-	for (struct pipe *(pipe) = (imgu)->pipes; (pipe) < (imgu)->pipes + IMGU_PIPES; (pipe)++)
+	for (struct pipe * (pipe) = (imgu)->pipes; (pipe) < (imgu)->pipes + IMGU_PIPES; (pipe)++)
 
 /* imgu_start.c */
 

@@ -16,9 +16,11 @@ static bool is_enabled(const struct pipe *pipe)
 /* A node counts as started from the moment that its STREAMON reaches the driver. */
 static bool all_nodes_started(const struct pipe *own)
 {
-	for_each_pipe(pipe, own->imgu) {
+	for_each_pipe(pipe, own->imgu)
+	{
 		for (int pad = 0; is_enabled(pipe) && pad < IMGU_PADS; pad++) {
-			if (link_is_on(pipe->nodes[pad].link) && !pipe->nodes[pad].video.queue.started)
+			if (link_is_on(pipe->nodes[pad].link) &&
+			    !pipe->nodes[pad].video.queue.started)
 				return false;
 		}
 	}
@@ -78,14 +80,16 @@ static void start_hardware(struct imgu *imgu, pid_t caller)
 {
 	enum imgu_verdict worst = IMGU_STARTS;
 
-	for_each_pipe(pipe, imgu) {
+	for_each_pipe(pipe, imgu)
+	{
 		enum imgu_verdict verdict = is_enabled(pipe) ? judge_pipe(pipe) : IMGU_STARTS;
 
 		if (verdict > worst)
 			worst = verdict;
 	}
 
-	for_each_pipe(pipe, imgu) {
+	for_each_pipe(pipe, imgu)
+	{
 		if (is_enabled(pipe) && worst == IMGU_STARTS)
 			boot_pipe(pipe);
 		else if (is_enabled(pipe))
@@ -121,7 +125,8 @@ int imgu_start_node(struct queue *queue, pid_t caller)
 static void stop_hardware(struct imgu *imgu)
 {
 	imgu_abandon_sets(imgu);
-	for_each_pipe(pipe, imgu) {
+	for_each_pipe(pipe, imgu)
+	{
 		imgu_model_destroy(pipe->model);
 		pipe->model = NULL;
 	}
@@ -142,8 +147,9 @@ static void stop_as_6_1(struct pipe *pipe)
 	if (all_nodes_started(pipe))
 		imgu->running = false;
 	else if (pipe->model)
-		violation("%s: a link was switched on while the ImgU ran, so STREAMOFF does not stop it",
-			  pipe->entity->name);
+		violation(
+			"%s: a link was switched on while the ImgU ran, so STREAMOFF does not stop it",
+			pipe->entity->name);
 	stop_hardware(imgu);
 }
 
@@ -154,7 +160,8 @@ static void stop_as_6_12(struct imgu *imgu)
 
 	imgu->running = false;
 	stop_hardware(imgu);
-	for_each_pipe(pipe, imgu) {
+	for_each_pipe(pipe, imgu)
+	{
 		if (is_enabled(pipe))
 			controls_grab(&pipe->controls, IMGU_MODE_CONTROL, false);
 	}
@@ -178,7 +185,8 @@ void imgu_resume(struct imgu *imgu)
 	engine_wait(&imgu->engine);
 	imgu->suspended = false;
 
-	for_each_pipe(pipe, imgu) {
+	for_each_pipe(pipe, imgu)
+	{
 		if (pipe->model) {
 			imgu_pipe_reset_params(&pipe->driver);
 			boot_pipe(pipe);

@@ -102,8 +102,14 @@ static void add_link(char *text, const void *arg)
 	    link->sink.entity, link->sink.index, link->flags);
 }
 
-#define V4L2(name, details) { VIDIOC_##name, #name, details }
-#define MEDIA(name, details) { MEDIA_IOC_##name, #name, details }
+#define V4L2(name, details)                                                                        \
+	{                                                                                          \
+		VIDIOC_##name, #name, details                                                      \
+	}
+#define MEDIA(name, details)                                                                       \
+	{                                                                                          \
+		MEDIA_IOC_##name, #name, details                                                   \
+	}
 
 static const struct {
 	uint32_t request;

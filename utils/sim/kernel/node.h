@@ -40,7 +40,8 @@ struct node_ops {
 	void (*release)(struct file *file);
 	int (*ioctl)(struct node *node, struct file *file, struct call *call);
 	uint32_t (*poll)(struct file *file);
-	int (*mmap)(struct file *file, const struct message *request); /* returns a new descriptor */
+	int (*mmap)(struct file *file,
+		    const struct message *request); /* returns a new descriptor */
 };
 
 #define IMGU_PADS 5

@@ -90,7 +90,8 @@ void queue_release(struct queue *queue, const struct file *file)
 
 static struct buffer *find_buffer(struct queue *queue, const struct v4l2_buffer *asked)
 {
-	if (asked->type != queue->type || asked->index >= queue->count || buffer_check_planes(asked))
+	if (asked->type != queue->type || asked->index >= queue->count ||
+	    buffer_check_planes(asked))
 		return NULL;
 
 	return &queue->buffers[asked->index];

@@ -17,7 +17,7 @@ struct faults {
 	uint32_t dropped_frames, lost_syncs, black_frames, empty_frames, refused_params;
 	uint32_t zero_stats, saturated_stats, missing_stats;
 	enum silence sensor_silence, imgu_silence;
-	uint64_t imgu_time_ns; /* 0 for the usual time */
+	uint64_t imgu_time_ns;	    /* 0 for the usual time */
 	uint32_t ioctls_to_failure; /* 1 if the next one fails */
 	int ioctl_errno;
 	bool no_permission, lens_held;

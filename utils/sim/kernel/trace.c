@@ -17,7 +17,13 @@
 
 #define TRACE_VERSION "1\n"
 
-enum stream { STREAM_LOG, STREAM_FRAMES, STREAM_IMGU, STREAM_CHECK, STREAM_COUNT };
+enum stream {
+	STREAM_LOG,
+	STREAM_FRAMES,
+	STREAM_IMGU,
+	STREAM_CHECK,
+	STREAM_COUNT
+};
 
 static const char *const stream_names[STREAM_COUNT] = { "log.txt", "frames.jsonl", "imgu.jsonl",
 							"driver-check.txt" };
@@ -63,7 +69,8 @@ static void write_file(const char *name, const void *data, size_t bytes)
 	static const char temporary[] = ".part";
 	int fd = create(temporary);
 
-	if (fd < 0 || !write_all(fd, data, bytes) || renameat(folder_fd, temporary, folder_fd, name)) {
+	if (fd < 0 || !write_all(fd, data, bytes) ||
+	    renameat(folder_fd, temporary, folder_fd, name)) {
 		note_failure(name);
 		unlinkat(folder_fd, temporary, 0);
 	}

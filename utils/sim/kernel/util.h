@@ -11,7 +11,8 @@
 #define CLEAR(object) memset(&(object), 0, sizeof(object))
 
 /* Formats into an array, and cuts the text short if it must. Tells whether it all fitted. */
-#define PRINT(array, ...) fitted(snprintf((char *)(array), sizeof(array), __VA_ARGS__), sizeof(array))
+#define PRINT(array, ...)                                                                          \
+	fitted(snprintf((char *)(array), sizeof(array), __VA_ARGS__), sizeof(array))
 
 static inline int fitted(int length, size_t room)
 {

@@ -69,9 +69,10 @@ static int enum_format(const struct video *video, struct v4l2_fmtdesc *asked)
 	if (asked->type != video->queue.type || !*fourcc || (code && code != MEDIA_BUS_FMT_FIXED))
 		return -EINVAL;
 
-	*asked = (struct v4l2_fmtdesc){
-		.index = asked->index, .type = asked->type, .pixelformat = *fourcc, .mbus_code = code
-	};
+	*asked = (struct v4l2_fmtdesc){ .index = asked->index,
+					.type = asked->type,
+					.pixelformat = *fourcc,
+					.mbus_code = code };
 	for (size_t i = 0; i < ARRAY_SIZE(descriptions); i++) {
 		if (descriptions[i].fourcc == *fourcc)
 			PRINT(asked->description, "%s", descriptions[i].text);
@@ -232,8 +233,9 @@ void video_set_payload(struct video *video, struct buffer *buffer)
 	uint32_t bytes = video->queue.ops->image_bytes(&video->queue);
 
 	if (bytes > buffer->plane.length)
-		violation("%s: a buffer has %u bytes, but the format now needs %u; set the format before REQBUFS",
-			  video->node.label, buffer->plane.length, bytes);
+		violation(
+			"%s: a buffer has %u bytes, but the format now needs %u; set the format before REQBUFS",
+			video->node.label, buffer->plane.length, bytes);
 
 	buffer->plane.bytesused = MIN(bytes, buffer->plane.length);
 }

@@ -18,8 +18,8 @@ _Static_assert(sizeof(long) == 8, "the large-file calls are taken to equal the p
 /* The function that ours hides. Looked up at first use, as other constructors may run first. */
 #define REAL(name)                                                                                 \
 	({                                                                                         \
-		static void *_Atomic cached;                                                        \
-		(__typeof__(name) *)real_function(&cached, #name);                                  \
+		static void *_Atomic cached;                                                       \
+		(__typeof__(name) *)real_function(&cached, #name);                                 \
 	})
 
 static inline void *real_function(void *_Atomic *found, const char *name)
@@ -104,7 +104,6 @@ bool identify_hinted_fd(int fd, struct identity *identity);
 /* Returns path itself, or an absolute path in buffer to use in its place. */
 const char *overlay_path(int dirfd, const char *path, char buffer[OVERLAY_PATH_BYTES]);
 const char *overlay_listing(const char *path, char buffer[OVERLAY_PATH_BYTES]);
-
 
 /* The length of the part of a real path that clients must not see. */
 size_t overlay_prefix_length(const char *path, size_t length);

@@ -63,7 +63,8 @@ static int poll_nodes(struct pollfd *fds, nfds_t count, const struct timespec *t
 		      const sigset_t *signals)
 {
 	struct polled_node on_stack[POLL_ON_STACK];
-	struct polled_node *nodes = count > POLL_ON_STACK ? calloc(count, sizeof(*nodes)) : on_stack;
+	struct polled_node *nodes =
+		count > POLL_ON_STACK ? calloc(count, sizeof(*nodes)) : on_stack;
 	int ret;
 
 	if (!nodes)
@@ -117,7 +118,12 @@ EXPORT int __ppoll_chk(struct pollfd *fds, nfds_t count, const struct timespec *
 					   : ppoll(fds, count, timeout, signals);
 }
 
-enum { SET_READ, SET_WRITE, SET_EXCEPT, SET_COUNT };
+enum {
+	SET_READ,
+	SET_WRITE,
+	SET_EXCEPT,
+	SET_COUNT
+};
 
 static const short set_events[SET_COUNT] = { POLLIN | POLLHUP | POLLERR, POLLOUT | POLLERR,
 					     POLLPRI };

@@ -206,7 +206,8 @@ static bool reply(const struct client *client, struct request *request)
 						 .cmsg_type = SCM_RIGHTS } };
 
 	for (int i = 0; i < IOCTL_ARRAYS_MAX; i++)
-		parts[1 + i] = (struct iovec){ request->arrays[i], request->message.array_bytes[i] };
+		parts[1 + i] =
+			(struct iovec){ request->arrays[i], request->message.array_bytes[i] };
 
 	if (request->reply_fd >= 0) {
 		memcpy(CMSG_DATA(&control.header), &request->reply_fd, sizeof(int));

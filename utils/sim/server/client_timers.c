@@ -107,8 +107,8 @@ int client_timer_set(const void *owner, struct message *message, int fd)
 		return -ENOMEM;
 
 	timer = allocate(sizeof(*timer));
-	*timer = (struct client_timer){ { .fire = fire }, owner, message->timer.fd, fd, interval_ns,
-					timers };
+	*timer = (struct client_timer){ { .fire = fire }, owner, message->timer.fd, fd,
+					interval_ns,	  timers };
 	timers = timer;
 	timer_arm(&timer->timer, clock_now_ns() + value_ns);
 

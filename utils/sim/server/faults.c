@@ -24,7 +24,11 @@ enum value_kind {
 	VALUE_IOCTL,
 };
 
-enum { DEVICE_CIO2 = 1, DEVICE_IMGU = 2, DEVICE_BOTH = 3 };
+enum {
+	DEVICE_CIO2 = 1,
+	DEVICE_IMGU = 2,
+	DEVICE_BOTH = 3
+};
 
 struct fault {
 	const struct fault_type *type;
@@ -68,8 +72,7 @@ static void silence_imgu(struct sim *sim, const struct fault *fault)
 
 static void wedge_imgu(struct sim *sim, const struct fault *fault)
 {
-	for_each_pipe(pipe, sim->imgu)
-		pipe->wedged = pipe->stalled = true;
+	for_each_pipe(pipe, sim->imgu) pipe->wedged = pipe->stalled = true;
 }
 
 static void slow_imgu(struct sim *sim, const struct fault *fault)
@@ -206,9 +209,11 @@ static const struct fault_type types[] = {
 	{ "sensor-silent", silence_sensor, SILENCE, "no frames until a restart, or ever" },
 	{ "imgu-silent", silence_imgu, SILENCE, "nothing completes, likewise" },
 	{ "imgu-wedged", wedge_imgu, PLAIN, "as after a refused geometry" },
-	{ "imgu-time", slow_imgu, VALUE_COUNT, 40, false, 0, "[=MS]", "the ImgU's time for a frame" },
+	{ "imgu-time", slow_imgu, VALUE_COUNT, 40, false, 0, "[=MS]",
+	  "the ImgU's time for a frame" },
 	{ "suspend", suspend, VALUE_COUNT, 100, false, 0, "[=MS]", "suspend, and resume after MS" },
-	{ "unplug", unplug, VALUE_DEVICES, DEVICE_BOTH, false, 0, "[=cio2|imgu]", "devices disappear" },
+	{ "unplug", unplug, VALUE_DEVICES, DEVICE_BOTH, false, 0, "[=cio2|imgu]",
+	  "devices disappear" },
 	{ "replug", replug, PLAIN, "they come back, freshly probed" },
 	{ "fail-ioctl", fail_ioctl, VALUE_IOCTL, 1, false, 0, "[=N[:ERRNO]]",
 	  "the Nth ioctl from now fails, with EIO" },

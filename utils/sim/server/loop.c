@@ -30,7 +30,14 @@
 /* After so many steps that nobody noticed, virtual time slows to real time, to spare the CPU. */
 #define QUIET_STEPS_MAX 256
 
-enum source { SOURCE_FILES, SOURCE_CONTROL, SOURCE_ENGINES, SOURCE_SIGNALS, SOURCE_LISTEN, SOURCES };
+enum source {
+	SOURCE_FILES,
+	SOURCE_CONTROL,
+	SOURCE_ENGINES,
+	SOURCE_SIGNALS,
+	SOURCE_LISTEN,
+	SOURCES
+};
 
 static int sources[SOURCES];
 static struct client *clients[CLIENTS_MAX];
@@ -67,7 +74,8 @@ bool loop_prepare(struct sim *sim)
 	    (sources[SOURCE_ENGINES] = engines_fd()) < 0 ||
 	    (sources[SOURCE_SIGNALS] = command_catch_signals()) < 0 ||
 	    (sources[SOURCE_LISTEN] = clients_listen()) < 0)
-		return complain("cannot set up the server in %s: %s", folder_root(), strerror(errno));
+		return complain("cannot set up the server in %s: %s", folder_root(),
+				strerror(errno));
 
 	return true;
 }
@@ -116,7 +124,8 @@ static bool serve_until(struct sim *sim, uint64_t deadline_ns)
 	if (client_count == CLIENTS_MAX)
 		others[SOURCE_LISTEN].fd = -1;
 
-	if (ppoll(polled, client_count + SOURCES, deadline_ns == NEVER ? NULL : &timeout, NULL) <= 0)
+	if (ppoll(polled, client_count + SOURCES, deadline_ns == NEVER ? NULL : &timeout, NULL) <=
+	    0)
 		return false;
 
 	serve_sources(sim, others);
@@ -197,7 +206,8 @@ static void turn_in_steps(struct sim *sim, uint64_t deadline_ns)
 	stepper.last_survey_ns = clock_real_ns();
 	real_pace_ns = stepper.last_step_ns + (clock_next_due_ns() - clock_now_ns());
 
-	if (activity == TASKS_BUSY || (activity == TASKS_SPINNING && clock_real_ns() < real_pace_ns))
+	if (activity == TASKS_BUSY ||
+	    (activity == TASKS_SPINNING && clock_real_ns() < real_pace_ns))
 		survey_later();
 	else if (stepper.quiet_steps == QUIET_STEPS_MAX && !client_timers_have_deadline() &&
 		 clock_real_ns() < real_pace_ns)

@@ -180,7 +180,8 @@ static bool make_stand_in(const char *folder, const char *name, struct table_nod
 
 	PRINT(path, "%s/%s", folder, name);
 	folder_write(folder, name, "%s", "");
-	if (fchmodat(folder_fd(), path, STAND_IN | 0660, 0) || fstatat(folder_fd(), path, &status, 0))
+	if (fchmodat(folder_fd(), path, STAND_IN | 0660, 0) ||
+	    fstatat(folder_fd(), path, &status, 0))
 		return complain("cannot make the node %s: %s", path, strerror(errno));
 
 	PRINT(entry->name, "%s", path + strlen("dev/"));
@@ -304,9 +305,13 @@ static void add_ipu3(struct sim *sim)
 
 bool sysfs_create(struct sim *sim)
 {
-	static const char *const always[] = { "dev/char", "sys/bus/acpi/devices", "sys/bus/i2c/devices",
-					      "sys/bus/pci/devices", "sys/class/video4linux",
-					      "sys/bus/media/devices", "usr/lib/firmware" };
+	static const char *const always[] = { "dev/char",
+					      "sys/bus/acpi/devices",
+					      "sys/bus/i2c/devices",
+					      "sys/bus/pci/devices",
+					      "sys/class/video4linux",
+					      "sys/bus/media/devices",
+					      "usr/lib/firmware" };
 	static const char *const merged[] = { "dev", "sys/bus", "sys/class", "sys/dev/char" };
 	struct table_node *status = &sim->table->nodes[node_count()];
 
