@@ -234,7 +234,10 @@ void sysfs_update_permissions(const struct sim *sim)
 	path_t path;
 
 	for (unsigned int i = 0; i < node_count(); i++) {
-		PRINT(path, "dev/%s", sim->table->nodes[i].name);
+		char name[NODE_NAME_BYTES];
+
+		node_name(node_at(i), name);
+		PRINT(path, "dev/%s", name);
 		fchmodat(folder_fd(), path, mode, 0);
 	}
 }
