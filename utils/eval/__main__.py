@@ -106,7 +106,7 @@ def print_result(result: Result) -> None:
     print(f"{result.measure.name}: {result.case.name}")
     for target in result.targets():
         cells = [value_text(outcome, target)
-                 + ("" if target.met_by(outcome.values.get(target)) else " MISSED")
+                 + ("" if outcome.error or target.met_by(outcome.values[target]) else " MISSED")
                  for outcome in result.outcomes.values()]
         print(f"  {target.label():36} {target.limits():13}",
               "".join(f"{cell:15}" for cell in cells).rstrip())

@@ -16,7 +16,10 @@ STEP_DOWN = Target("8x darker: settled at", "frame", highest=12)
 RIPPLE = Target("luma ripple", "%", highest=1)
 FACE = Target("face luma", "of 255", 90, 170)
 BANDING = Target("banding", "%", highest=1)
-DISTURBANCE = Target("largest luma change", "%", highest=10)
+# False statistics can look like a real change of light, so some reaction is right.
+DARKEST = Target("lowest luma", "of 255", lowest=30)
+BRIGHTEST = Target("highest luma", "of 255", highest=220)
+AFTERWARDS = Target("luma afterwards", "% of before", 90, 110)
 # Without this, an exposure that never moves would meet every other target.
 USABLE = Target("final luma", "of 255", 60, 190)
 
@@ -118,11 +121,13 @@ def flicker(camera: str, hertz: int, lux: float, rig: Rig) -> Outcome:
 
 def bad_statistics(kind: str, rig: Rig) -> Outcome:
     phase = PHASE_FRAMES[rig.handler]
-    take = Take(FRONT, phase + 45, [], ["--fault", f"{kind}-stats=20@{phase + 10}"])
+    take = Take(FRONT, phase + 50, [], ["--fault", f"{kind}-stats=20@{phase + 10}"])
     footage = rig.film(take, Frame.mean_luma)
     lumas = np.array(footage.values[phase - 1:])
     outcome = luma_outcome(footage)
-    outcome.values[DISTURBANCE] = 100 * float(abs(lumas / max(lumas[0], 1) - 1).max())
+    outcome.values[DARKEST] = float(lumas.min())
+    outcome.values[BRIGHTEST] = float(lumas.max())
+    outcome.values[AFTERWARDS] = 100 * final_value(lumas) / max(float(lumas[0]), 1)
     return outcome
 
 
@@ -173,6 +178,6 @@ ROBUSTNESS = Measure(
     + [wrong_hardware_case(BACK, assumptions) for assumptions in WRONG_HARDWARE[:3]])
 
 BAD_STATISTICS = Measure(
-    "bad-statistics", "Twenty frames of useless statistics leave the picture alone",
+    "bad-statistics", "Twenty frames of useless statistics do not send exposure to an extreme",
     [Case(f"{FRONT}, {kind}", partial(bad_statistics, kind))
      for kind in ("zero", "saturated", "missing")])

@@ -81,4 +81,4 @@ def value_text(outcome: Outcome, target: Target) -> str:
     if target not in outcome.values:
         return "failed"
     value = outcome.values[target]
-    return "never" if value is None else f"{value:.3g}" if abs(value) < 100 else f"{value:.0f}"
+    return "never" if value is None else f"{round(value, 2 if abs(value) < 10 else 1):g}"
