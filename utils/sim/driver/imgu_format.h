@@ -25,8 +25,7 @@ struct imgu_setup {
 	struct v4l2_rect compose; /* BDS: COMPOSE on pad 0 */
 	struct v4l2_rect gdc;	  /* the format of pad 0 at the last S_FMT on an image node */
 	bool viewfinder_linked;
-	bool still; /* the mode control, as it stood at the last S_FMT or TRY_FMT on an image node
-		     */
+	bool still; /* the mode control */
 };
 
 /* The state after probe. */
