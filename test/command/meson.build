@@ -1,4 +1,6 @@
-python_tests += files('test_convert.py')
+python_tests += files('test_capture.py', 'test_convert.py', 'test_process.py')
+
+executable('example', '../../docs/example.c', dependencies: libipu3cam_dep)
 
 packing = files('../../utils/ipu3cam/picture/packing.c')
 picture_headers = include_directories('../../utils/ipu3cam/picture')

@@ -28,11 +28,6 @@ def convert(*arguments, **options):
     return ipu3cam("convert", *arguments, **options)
 
 
-@pytest.fixture(autouse=True)
-def in_scratch(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-
 @pytest.fixture
 def pixels(tmp_path):
     values = np.random.default_rng(1).integers(0, 1024, (HEIGHT, WIDTH), np.uint16)

@@ -1,0 +1,147 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
+"""ipu3cam list and capture, and the example program, on the virtual IPU3."""
+
+import json
+import os
+import re
+import signal
+import subprocess
+
+import numpy as np
+import pytest
+import tifffile
+from PIL import Image
+
+from rig import BUILD, IPU3CAM, ipu3cam, outside, run, sim
+
+NO_PIXELS = ("--pixels", "off")
+
+
+def capture(*arguments, machine=(), **options):
+    return run(*sim(*machine), IPU3CAM, "capture", *arguments, **options)
+
+
+def metadata(name="m.jsonl"):
+    with open(name) as lines:
+        return [json.loads(line) for line in lines]
+
+
+def test_list_puts_the_front_camera_first():
+    cameras = json.loads(run(*sim(), IPU3CAM, "list", "--json").stdout)
+    assert [(c["number"], c["model"], c["lens"]) for c in cameras] == [
+        (1, "ov5693", None), (2, "ov8865", "dw9719"), (3, "ov7251", None)]
+    assert cameras[0]["id"] == "\\_SB_.PCI0.LNK1" and cameras[0]["location"] == "front"
+    assert [1920, 1080] in cameras[0]["sizes"]["nv12"]
+    assert [640, 480] in cameras[2]["sizes"]["grey"]
+    assert "af_mode" in cameras[1]["controls"] and "af_mode" not in cameras[0]["controls"]
+
+
+def test_list_as_text():
+    text = run(*sim(), IPU3CAM, "list", "--controls").stdout
+    assert text.startswith("1: ov5693, front, fixed focus (\\_SB_.PCI0.LNK1)\n")
+    assert "1280x720" in text
+    assert re.search(r"metering_mode +centre-weighted,spot,matrix; default ", text)
+
+
+@pytest.mark.skipif(os.path.exists("/sys/bus/pci/drivers/ipu3-cio2"), reason="there is an IPU3")
+@pytest.mark.parametrize("command", [["list"], ["capture", "-o", "a.png"],
+                                     ["process", "-o", "a.png", "in.raw"]])
+def test_with_no_ipu3_a_command_points_to_the_virtual_one(command):
+    assert "ipu3cam sim" in ipu3cam(*command, status=1).stderr
+    assert not os.listdir()
+
+
+def test_a_picture_is_like_the_scene():
+    scene = outside("scenes/coffee.png")
+    capture("--size", "640x480", "--output", "a.png", machine=("--scene", scene))
+
+    picture = Image.open("a.png")
+    assert picture.size == (640, 480)
+    taken, truth = (np.asarray(p.convert("RGB").resize((32, 24), Image.BOX), float)
+                    for p in (picture, Image.open(scene)))
+    assert np.corrcoef(taken.ravel(), truth.ravel())[0, 1] > 0.9
+    assert 70 < taken.mean() < 170
+
+
+def test_frames_are_numbered_or_appended():
+    capture("-s", "854x480", "-n", "3", "-o", "f-#.nv12", machine=NO_PIXELS)
+    capture("-s", "854x480", "-n", "3", "-o", "all.nv12", machine=NO_PIXELS)
+    frame = 854 * 480 * 3 // 2
+    assert {name: os.path.getsize(name) for name in os.listdir()} == {
+        "f-000000.nv12": frame, "f-000001.nv12": frame, "f-000002.nv12": frame,
+        "all.nv12": 3 * frame}
+
+
+def test_controls_show_in_the_metadata():
+    result = capture("-n", "6", "--metadata", "m.jsonl", "--fps", "20", "--progress",
+                     "--control", "exposure-us=5000", "--control", "analogue_gain=2",
+                     "--control", "colour_gains=1.5,2.25", machine=NO_PIXELS)
+    lines = metadata()
+    assert [line["sequence"] for line in lines] == list(range(6))
+    assert np.diff([line["timestamp_ns"] for line in lines]) == pytest.approx(50e6, rel=0.01)
+    for line in lines:
+        assert line["exposure_us"] == pytest.approx(5000, abs=20)
+        assert line["analogue_gain"] == 2
+        assert line["colour_gains"] == pytest.approx([1.5, 2.25], abs=0.01)
+    assert "frame 6 of 6, 0 dropped" in result.stderr
+
+
+def test_a_dng_says_how_it_was_taken():
+    capture("-s", "2592x1944", "-n", "1", "-o", "a.dng", "--metadata", "m.jsonl",
+            "--control", "exposure_us=8000", "--control", "analogue_gain=2")
+    with tifffile.TiffFile("a.dng") as dng:
+        page = dng.pages[0]
+        exif = page.tags["ExifTag"].value
+        assert page.shape == (1944, 2592) and page.asarray().std() > 5
+        assert page.tags["Model"].value == "ov5693"
+        assert "".join("RGB"[c] for c in page.tags["CFAPattern"].value) == metadata()[0]["order"]
+        assert 8 < np.divide(*page.tags["BlackLevel"].value) < 24
+        assert np.divide(*exif["ExposureTime"]) == pytest.approx(0.008, rel=0.01)
+        assert exif["ISOSpeedRatings"] == 200
+
+
+def test_packed_raw_has_the_kernels_length():
+    capture("-s", "2592x1944", "-n", "2", "-o", "a.raw", machine=NO_PIXELS)
+    assert os.path.getsize("a.raw") == 2 * 3328 * 1944
+
+
+def test_the_infrared_camera_gives_grey():
+    capture("--camera", "ov7251", "-o", "a.png")
+    picture = Image.open("a.png")
+    assert (picture.mode, picture.size) == ("L", (640, 480))
+    assert 40 < np.mean(picture) < 200
+
+
+def test_a_signal_keeps_the_whole_frames():
+    command = [*sim(*NO_PIXELS), IPU3CAM, "capture", "-s", "320x240", "-n", "1000000",
+               "-o", "a.nv12", "--metadata", "m.jsonl", "--progress"]
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
+        next(line for line in process.stderr if "frame 3 of" in line)
+        process.send_signal(signal.SIGTERM)
+        process.communicate(timeout=60)
+
+    assert process.returncode in (128 + signal.SIGTERM, -signal.SIGTERM)
+    assert len(metadata()) >= 3
+    assert os.path.getsize("a.nv12") == len(metadata()) * 320 * 240 * 3 // 2
+
+
+@pytest.mark.parametrize("arguments, status, cause", [
+    (["--camera", "7"], 1, "cameras 1 to 3"),
+    (["--size", "9000x9000"], 1, "nearest size is"),
+    (["--size", "641x481"], 1, "nearest size is"),
+    (["--frames", "0"], 2, "--frames"),
+    (["--control", "exposure=1"], 2, "no control 'exposure'"),
+    (["--control", "exposure_us=1.5"], 2, "whole number"),
+    (["--control", "colour_gains=2"], 2, "2 numbers"),
+    (["--control", "awb_mode=sunny"], 2, "daylight"),
+    (["--control", "lens_dioptres=2"], 1, "ov5693 has no control lens_dioptres"),
+    (["--metadata", "none/m.jsonl"], 1, "No such file"),
+])
+def test_mistakes_are_named(arguments, status, cause):
+    assert cause in capture("-o", "a.png", *arguments, status=status).stderr
+    assert not os.listdir()
+
+
+def test_the_example_program():
+    lines = run(*sim(*NO_PIXELS), BUILD / "test/command/example").stdout.splitlines()
+    assert [line.split(":")[0] for line in lines] == [f"frame {i}" for i in range(30)]

@@ -1,0 +1,121 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
+"""ipu3cam process on the virtual IPU3."""
+
+import csv
+import os
+
+import numpy as np
+import pytest
+from PIL import Image
+
+from rig import IPU3CAM, ipu3cam, outside, run, sim
+
+STATS_BYTES = 125664
+PARAMS_BYTES = 39328
+USE_DPC = 1 << 19
+COLOURS = np.array([[(200, 60, 50), (128, 128, 128), (60, 170, 70), (170, 170, 170)],
+                    [(100, 100, 100), (60, 70, 200), (150, 150, 150), (200, 200, 200)]], np.uint8)
+
+
+def process(*arguments, machine=(), **options):
+    return run(*sim(*machine), IPU3CAM, "process", *arguments, **options)
+
+
+def patches(name):
+    picture = np.asarray(Image.open(name), float)
+    height, width, _ = picture.shape
+    return picture[height // 4::height // 2, width // 8::width // 4]
+
+
+def assert_like_the_input(name):
+    found = patches(name)
+    grey = np.ptp(COLOURS, axis=2) == 0
+    assert np.ptp(found[grey], axis=1).max() < 16
+    assert np.array_equal(found[~grey].argmax(axis=1), COLOURS[~grey].argmax(axis=1))
+    assert np.array_equal(found[grey][:, 1].argsort(), COLOURS[grey][:, 1].argsort())
+
+
+@pytest.fixture(autouse=True)
+def frame(in_scratch):
+    Image.fromarray(COLOURS.repeat(240, 0).repeat(160, 1)).save("in.png")
+    ipu3cam("convert", "--order", "BGGR", "in.png", "in_640x480_BGGR.raw")
+    return "in_640x480_BGGR.raw"
+
+
+UNITY = ("--black-level", "0", "--control", "colour_gains=1,1")
+
+
+@pytest.mark.parametrize("latency", [0, 1])
+def test_main_viewfinder_and_statistics(frame, latency, tmp_path):
+    (tmp_path / "profile.yaml").write_text(f"version: 1\nimgu:\n  picture-latency: {latency}\n")
+    process(*UNITY, "-o", "main.png", "--viewfinder", "vf.png", "--vf", "288x232",
+            "--stats", "stats.bin", frame, machine=("--assume", f"picture-latency={latency}"),
+            env={"IPU3CAM_PROFILE": str(tmp_path / "profile.yaml")})
+
+    assert (Image.open("main.png").size, Image.open("vf.png").size) == ((576, 464), (288, 232))
+    assert_like_the_input("main.png")
+    assert_like_the_input("vf.png")
+    stats = np.fromfile("stats.bin", np.uint8)
+    assert stats.size == STATS_BYTES
+    assert stats[1] > 2 * stats[0], "the first cell is red"
+
+
+def test_still_mode_uses_what_video_mode_measured(frame):
+    process("--black-level", "0", "--main", "320x240", "-o", "video.png", frame)
+    process("--black-level", "0", "--main", "320x240", "-o", "still.png", "--mode", "still", frame)
+    assert abs(patches("still.png") - patches("video.png")).max() <= 2
+
+
+def test_without_the_ipa_the_drivers_defaults_apply(frame):
+    process("--no-ipa", "-o", "#.nv12", frame, frame)
+    with open("params.bin", "wb") as params:
+        params.truncate(PARAMS_BYTES)
+    process("--params", "params.bin", "-o", "same.nv12", frame)
+
+    pictures = [np.fromfile(name, np.uint8) for name in ("000000.nv12", "000001.nv12", "same.nv12")]
+    assert pictures[0].size == 576 * 464 * 3 // 2 and pictures[0][:576 * 464].std() > 10
+    assert all(np.array_equal(picture, pictures[0]) for picture in pictures)
+
+
+def test_a_real_frame_comes_out_neutral():
+    name = "Outdoor1_2592x1536_8bit_GRBG.raw"
+    process("--black-level", "50", "--main", "1296x768", "-o", "a.png", outside("raw/" + name))
+    picture = np.asarray(Image.open("a.png"), float)
+    with open(outside("raw/chart-patches.csv")) as table:
+        rows = [row for row in csv.DictReader(table) if row["frame"] == "Outdoor1"]
+
+    for row in rows[19:22]:
+        x, y = int(row["x"]) // 2, int(row["y"]) // 2
+        red, green, blue = picture[y - 2:y + 3, x - 2:x + 3].mean(axis=(0, 1))
+        assert 50 < green < 250
+        assert (red / green, blue / green) == pytest.approx((1, 1), abs=0.12)
+
+
+def test_refused_parameters_are_an_error(frame):
+    params = np.zeros(PARAMS_BYTES // 4, "<u4")
+    params[1] = USE_DPC
+    params.tofile("params.bin")
+    assert "refused" in process("--params", "params.bin", "-o", "a.png", frame, status=1).stderr
+    assert not os.path.exists("a.png")
+
+
+def test_a_short_second_file_leaves_no_output(frame):
+    with open(frame, "rb") as whole, open("cut_640x480_BGGR.raw", "wb") as cut:
+        cut.write(whole.read(1000))
+    result = process("--no-ipa", "-o", "a.nv12", frame, "cut_640x480_BGGR.raw", status=1)
+    assert "1000 bytes" in result.stderr and "399360" in result.stderr
+    assert not os.path.exists("a.nv12")
+
+
+@pytest.mark.parametrize("arguments, status, cause", [
+    (["--main", "1280x720"], 1, "cannot make these sizes from 640x480"),
+    (["--mode", "still", "--stats", "s.bin"], 2, "no statistics"),
+    (["--params", "in.png"], 1, str(PARAMS_BYTES)),
+    (["--tuning", "none.yaml"], 1, "none.yaml"),
+    (["--order", "mono"], 1, "monochrome"),
+    (["--size", "320x240"], 1, "107520"),
+    (["in.png"], 1, "'#'"),
+])
+def test_mistakes_are_named(frame, arguments, status, cause):
+    assert cause in process("-o", "a.png", *arguments, frame, status=status).stderr
+    assert not os.path.exists("a.png")
