@@ -156,7 +156,7 @@ static int estimate_light(const struct evaluation *evaluation, double light[3])
 	};
 	const struct ipu3cam_ipa_input input = {
 		.flags = IPU3CAM_IPA_HAS_STATS | IPU3CAM_IPA_SENSOR_STOPPED,
-		.line_time_ns = 30000,
+		.line_time_ns = 1000000, /* dim, so that the amount of light is no evidence */
 		.measured = { .exposure_lines = 1000, .gain_code = 1, .frame_lines = 1000 },
 	};
 	struct ipu3cam_ipa_session *session = NULL;

@@ -30,6 +30,7 @@ struct context {
 	struct memory memory;
 
 	/* Written by one algorithm for the others. */
+	float lux;
 	struct metered metered;
 	bool exposure_moving;
 	float flicker_period_s; /* that the exposure time should be a multiple of, or 0 */

@@ -1,5 +1,6 @@
 ipa_sources = files(
   'algorithms/black_level.c',
+  'algorithms/chroma_map.c',
   'algorithms/colour_matrix.c',
   'algorithms/denoise.c',
   'algorithms/exposure.c',

@@ -10,9 +10,21 @@
 
 /* Each may use what those above it have put in the context. */
 static const struct algorithm *const algorithms[] = {
-	&white_balance_algorithm, &metering_algorithm, &flicker_algorithm,     &exposure_algorithm,
-	&lux_algorithm,		  &focus_algorithm,    &black_level_algorithm, &shading_algorithm,
-	&colour_matrix_algorithm, &tone_algorithm,     &denoise_algorithm,     &sharpen_algorithm,
+	/* These follow the scene. */
+	&lux_algorithm,
+	&white_balance_algorithm,
+	&metering_algorithm,
+	&flicker_algorithm,
+	&exposure_algorithm,
+	&focus_algorithm,
+
+	/* These follow the gain and the light. */
+	&black_level_algorithm,
+	&shading_algorithm,
+	&colour_matrix_algorithm,
+	&tone_algorithm,
+	&denoise_algorithm,
+	&sharpen_algorithm,
 };
 
 /* Until the caller gives one. */

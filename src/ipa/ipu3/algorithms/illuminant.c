@@ -1,20 +1,19 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /*
- * Every candidate light gets a score, in bits, from four terms, and the answer is the mean of the
+ * Every candidate light gets a score, in bits, from these terms, and the answer is the mean of the
  * candidates by their likelihood:
  *
  * - the prior: how near it is to the lights that this sensor is known to meet;
  * - edges: shadows on grey things, and gloss on anything, change by the colour of the light;
  * - bright zones, which are more often white than dark ones are;
- * - the spread of all colours, which centres a little to the warm and green side of the light.
+ * - the spread of all colours, which centres a little to the warm and green side of the light;
+ * - the highest red and blue, which a white thing has even where it is small;
+ * - the amount of light, since only daylight is very bright.
  *
  * Colours vote only near themselves, so a large orange object does not drag the answer as it drags
  * a mean.
  */
 #include "illuminant.h"
-
-#define BIN_STOPS (1.0f / 16)
-#define MAX_RADIUS 7
 
 /* In the frame's own units, one step of the means is 1/256. */
 #define MIN_LEVEL 0.004f
@@ -22,127 +21,32 @@
 #define MAX_CLIPPED 0.02f
 #define MIN_USABLE_SHARE 0.02f
 
-#ifndef KNOB
-#define KNOB(i, value) (value)
-#endif
+/* How much each term counts. Chosen on Gehler and Shi's photographs; none is critical. */
+#define PRIOR_POWER 2.0f
+#define EDGE_POWER 2.5f
+#define BRIGHT_POWER 1.0f
+#define SPREAD_BITS 8.0f
+#define TOO_WARM_BITS 12.0f
+#define TOO_COOL_BITS 1.6f
+#define NOT_DAYLIGHT_BITS 5.0f
+#define PENALTY_STOPS 0.4f
+#define VOTE_FLOOR 0.002f
 
-#define PRIOR_POWER KNOB(0, 1.5f)
-#define EDGE_POWER KNOB(1, 2.5f)
-#define BRIGHT_POWER KNOB(2, 1.0f)
-#define SPREAD_POWER KNOB(3, 2.0f)
-#define VOTE_FLOOR KNOB(4, 0.001f)
-#define EDGE_DOUBT KNOB(5, 0.01f)
-#define SPREAD_COOL KNOB(6, -0.17f)
-#define SPREAD_TINT KNOB(7, -0.1f)
+/* The votes, for each zone, at which edges get half their say. */
+#define EDGE_DOUBT 0.01f
 
-/* Standard deviations, in stops. */
-#define EDGE_BLUR ((struct chroma){ KNOB(8, 0.075f), KNOB(9, 0.05f) })
-#define BRIGHT_BLUR ((struct chroma){ KNOB(10, 0.075f), KNOB(11, 0.05f) })
-#define SPREAD_BLUR ((struct chroma){ KNOB(12, 0.22f), KNOB(13, 0.18f) })
-#define LIGHT_BLUR ((struct chroma){ KNOB(14, 0.05f), KNOB(15, 0.035f) })
+/* With this many known lights, they count as much as the line does. */
+#define LIGHTS_TO_TRUST 30.0f
+#define SKIRT_SHARE 0.03f
 
-/* Zones or edges, as places on the map. */
-struct votes {
-	size_t count;
-	float column[ZONES_MAX];
-	float row[ZONES_MAX];
-	float weight[ZONES_MAX];
-};
+/* Standard deviations. */
+static const struct chroma edge_blur = { 0.16f, 0.035f };
+static const struct chroma bright_blur = { 0.03f, 0.025f };
+static const struct chroma spread_blur = { 0.26f, 0.18f };
+static const struct chroma light_blur = { 0.05f, 0.035f };
 
-static void add_vote(float *map, float column, float row, float weight)
-{
-	int x = (int)column, y = (int)row;
-	float right = (column - x) * weight, left = weight - right, down = row - y;
-	float *bin = &map[y * MAP_COLUMNS + x];
-
-	bin[0] += left * (1 - down);
-	bin[1] += right * (1 - down);
-	bin[MAP_COLUMNS] += left * down;
-	bin[MAP_COLUMNS + 1] += right * down;
-}
-
-static bool is_on_map(float column, float row)
-{
-	return column >= 0 && column < MAP_COLUMNS - 1 && row >= 0 && row < MAP_ROWS - 1;
-}
-
-static void add_chroma(float *map, struct chroma origin, struct chroma chroma, float weight)
-{
-	float column = (chroma.cool - origin.cool) / BIN_STOPS;
-	float row = (chroma.tint - origin.tint) / BIN_STOPS;
-
-	if (is_on_map(column, row))
-		add_vote(map, column, row, weight);
-}
-
-/* Returns the weight of all the votes, on the map or off it. */
-static float count_votes(float *map, const struct votes *votes)
-{
-	float total = 0;
-
-	for (size_t i = 0; i < votes->count; i++) {
-		total += votes->weight[i];
-		if (votes->weight[i] > 0 && is_on_map(votes->column[i], votes->row[i]))
-			add_vote(map, votes->column[i], votes->row[i], votes->weight[i]);
-	}
-
-	return total;
-}
-
-static inline void place_vote(struct votes *votes, size_t i, struct chroma origin, float red,
-			      float green, float blue)
-{
-	float log_red = fast_log2(red), log_blue = fast_log2(blue);
-
-	votes->column[i] = ((log_blue - log_red) / 2 - origin.cool) / BIN_STOPS;
-	votes->row[i] = ((log_blue + log_red) / 2 - fast_log2(green) - origin.tint) / BIN_STOPS;
-}
-
-/* Adds a bell of height 1 about each of the values, which are "stride" apart, and moves it. */
-static void blur_along(const float *from, float *restrict to, int stride, float sigma, float shift)
-{
-	int radius = MIN((int)(2.5f * sigma / BIN_STOPS + 1), MAX_RADIUS);
-	int centre = (int)lroundf(shift / BIN_STOPS);
-
-	memset(to, 0, MAP_SIZE * sizeof(*to));
-	for (int tap = centre - radius; tap <= centre + radius; tap++) {
-		float distance = (tap * BIN_STOPS - shift) / sigma;
-		float weight = expf(-distance * distance / 2);
-		int length = stride == 1 ? MAP_COLUMNS : MAP_SIZE;
-		int offset = tap * stride;
-
-		for (int start = 0; start < MAP_SIZE; start += length)
-			for (int i = MAX(offset, 0); i < length + MIN(offset, 0); i++)
-				to[start + i] += weight * from[start + i - offset];
-	}
-}
-
-static void blur(float *map, struct chroma sigma, struct chroma shift)
-{
-	float half[MAP_SIZE];
-
-	blur_along(map, half, 1, sigma.cool, shift.cool);
-	blur_along(half, map, MAP_COLUMNS, sigma.tint, shift.tint);
-}
-
-static float sum_of(const float *map)
-{
-	float sum = 0;
-
-	for (size_t i = 0; i < MAP_SIZE; i++)
-		sum += map[i];
-
-	return sum;
-}
-
-/* Adds a map, scaled so that it sums to "share". */
-static void mix(float *to, const float *map, float share)
-{
-	float scale = share / maxf(sum_of(map), 1e-20f);
-
-	for (size_t i = 0; i < MAP_SIZE; i++)
-		to[i] += scale * map[i];
-}
+/* From the middle of a scene's colours to its light. */
+static const struct chroma spread_shift = { 0.17f, 0.1f };
 
 /* Lights beyond candles and blue shade are rare, but not impossible. */
 static float rarity(float kelvin)
@@ -154,26 +58,27 @@ void illuminant_prior_init(struct illuminant_prior *prior, const struct white_lo
 {
 	struct chroma middle = locus_at_kelvin(locus, 3800);
 	float line[MAP_SIZE] = { 0 }, lights[MAP_SIZE] = { 0 }, density[MAP_SIZE] = { 0 };
-	float lights_share = locus->light_count / (locus->light_count + KNOB(16, 20.0f));
+	float lights_share = locus->light_count / (locus->light_count + LIGHTS_TO_TRUST);
 	const struct chroma none = { 0 };
 
+	prior->daylight_cool = locus_at_kelvin(locus, 4500).cool;
 	prior->origin.cool = middle.cool - BIN_STOPS * MAP_COLUMNS / 2;
 	prior->origin.tint = middle.tint - BIN_STOPS * MAP_ROWS / 2;
 
 	for (int mireds = 80; mireds <= 560; mireds += 2)
-		add_chroma(line, prior->origin, locus_at_kelvin(locus, mired(mireds)),
-			   locus_weight(locus, mired(mireds)) * rarity(mired(mireds)));
+		map_add(line, prior->origin, locus_at_kelvin(locus, mired(mireds)),
+			locus_weight(locus, mired(mireds)) * rarity(mired(mireds)));
 	for (unsigned int i = 0; i < locus->light_count; i++)
-		add_chroma(lights, prior->origin, locus->lights[i], 1);
+		map_add(lights, prior->origin, locus->lights[i], 1);
 
-	blur(lights, LIGHT_BLUR, none);
-	mix(density, lights, lights_share);
-	blur(line, (struct chroma){ 0.06f, locus->spread }, none);
-	mix(density, line, 1 - lights_share);
+	map_blur(lights, light_blur, none);
+	map_mix(density, lights, lights_share);
+	map_blur(line, (struct chroma){ 0.06f, locus->spread }, none);
+	map_mix(density, line, 1 - lights_share);
 
 	/* A wide skirt lets plain evidence win over a tuning that is somewhat wrong. */
-	blur(line, (struct chroma){ 0.1f, 2 * locus->spread }, none);
-	mix(density, line, KNOB(17, 0.03f));
+	map_blur(line, (struct chroma){ 0.1f, 2 * locus->spread }, none);
+	map_mix(density, line, SKIRT_SHARE);
 
 	for (size_t i = 0; i < MAP_SIZE; i++)
 		prior->score[i] = PRIOR_POWER * log2f(density[i] + 1e-12f);
@@ -235,12 +140,12 @@ static void score_edges(float *score, const struct zones *zones, const float *us
 	float total;
 
 	find_edges(zones, usable, 1, origin, &votes);
-	total = count_votes(map, &votes);
+	total = map_add_votes(map, &votes);
 	find_edges(zones, usable, zones->lattice.width, origin, &votes);
-	total += count_votes(map, &votes);
+	total += map_add_votes(map, &votes);
 
 	/* The few edges of a blank wall are noise, and get a say to match. */
-	blur(map, EDGE_BLUR, (struct chroma){ 0 });
+	map_blur(map, edge_blur, (struct chroma){ 0 });
 	add_score(score, map, total + 1e-6f,
 		  EDGE_POWER * total / (total + EDGE_DOUBT * votes.count));
 }
@@ -261,20 +166,59 @@ static void score_zones(float *score, const struct zones *zones, const float *us
 		votes.weight[i] = usable[i] * (red + green + blue) * (red + green + blue);
 	}
 
-	total = count_votes(bright, &votes);
-	blur(bright, BRIGHT_BLUR, (struct chroma){ 0 });
+	total = map_add_votes(bright, &votes);
+	map_blur(bright, bright_blur, (struct chroma){ 0 });
 	add_score(score, bright, total, BRIGHT_POWER);
 
 	/* The root counts colours more than their areas. */
 	memcpy(votes.weight, usable, votes.count * sizeof(*usable));
-	count_votes(spread, &votes);
+	map_add_votes(spread, &votes);
 	for (size_t i = 0; i < MAP_SIZE; i++)
 		spread[i] = sqrtf(spread[i]);
 
-	total = sum_of(spread) + 1e-6f;
-	blur(spread, SPREAD_BLUR, (struct chroma){ -SPREAD_COOL, -SPREAD_TINT });
+	total = map_sum(spread) + 1e-6f;
+	map_blur(spread, spread_blur, spread_shift);
 	for (size_t i = 0; i < MAP_SIZE; i++)
-		score[i] += SPREAD_POWER * 4 * spread[i] / total;
+		score[i] += SPREAD_BITS * spread[i] / total;
+}
+
+/* Takes bits from the candidates that are warmer, or cooler, than this. */
+static void penalise(float *score, struct chroma origin, float cool, float warmer_bits,
+		     float cooler_bits)
+{
+	float bits[MAP_COLUMNS];
+
+	for (int column = 0; column < MAP_COLUMNS; column++) {
+		float distance = origin.cool + BIN_STOPS * column - cool;
+
+		bits[column] = warmer_bits * rampf(distance, 0, -PENALTY_STOPS) +
+			       cooler_bits * rampf(distance, 0, PENALTY_STOPS);
+	}
+
+	for (size_t row = 0; row < MAP_ROWS; row++)
+		for (size_t column = 0; column < MAP_COLUMNS; column++)
+			score[row * MAP_COLUMNS + column] -= bits[column];
+}
+
+static void score_peaks(float *score, const struct zones *zones, const float *usable,
+			struct chroma origin)
+{
+	size_t count = (size_t)zones->lattice.width * zones->lattice.height;
+	float red = 0, green = 0, blue = 0, lit = 0;
+	float trust;
+
+	for (size_t i = 0; i < count; i++) {
+		red = maxf(red, zones->mean[RED][i] * usable[i]);
+		green = maxf(green, zones->mean[GREEN][i]);
+		blue = maxf(blue, zones->mean[BLUE][i] * usable[i]);
+		lit += zones->mean[GREEN][i] > 0;
+	}
+
+	/* What is ten times as bright as the rest is a window or a lamp, with a light of its own.
+	 */
+	trust = rampf(log2f(green * lit / (zones->level * count)), 3.3f, 2);
+	penalise(score, origin, chroma_from_ratios(red, blue).cool, trust * TOO_WARM_BITS,
+		 trust * TOO_COOL_BITS);
 }
 
 static struct chroma likeliest(const float *score, struct chroma origin, const float cool_range[2])
@@ -305,7 +249,7 @@ static struct chroma likeliest(const float *score, struct chroma origin, const f
 	};
 }
 
-bool illuminant_estimate(const struct illuminant_prior *prior, const struct zones *zones,
+bool illuminant_estimate(const struct illuminant_prior *prior, const struct zones *zones, float lux,
 			 const float cool_range[2], struct chroma *light)
 {
 	size_t count = (size_t)zones->lattice.width * zones->lattice.height;
@@ -317,6 +261,9 @@ bool illuminant_estimate(const struct illuminant_prior *prior, const struct zone
 	memcpy(score, prior->score, sizeof(score));
 	score_edges(score, zones, usable, prior->origin);
 	score_zones(score, zones, usable, prior->origin);
+	score_peaks(score, zones, usable, prior->origin);
+	penalise(score, prior->origin, prior->daylight_cool,
+		 NOT_DAYLIGHT_BITS * rampf(lux, 2000, 8000), 0);
 	*light = likeliest(score, prior->origin, cool_range);
 
 	return true;

@@ -21,8 +21,8 @@ static void lux_measure(void *self, struct context *context, const struct frame 
 	const struct lux *lux = self;
 	float exposure_s = frame->measured.time_s * frame->measured.gain;
 
-	REPORT(&frame->output->measured, LUX, lux,
-	       frame->zones->level / MID_GREY * lux->lux_seconds / exposure_s);
+	context->lux = frame->zones->level / MID_GREY * lux->lux_seconds / exposure_s;
+	REPORT(&frame->output->measured, LUX, lux, context->lux);
 }
 
 const struct algorithm lux_algorithm = {

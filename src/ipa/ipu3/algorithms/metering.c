@@ -221,7 +221,7 @@ static float gain_for_level(const struct metering *metering, float level)
 /* From 0 to 1, as a good part of the frame comes to outshine the subject. */
 static float backlight(const struct metering *metering, float subject)
 {
-	return rampf(log2f(band_level(metering, WHOLE, 0.8f, 0.95f) / subject), 1.8f, 2.6f);
+	return rampf(log2f(band_level(metering, WHOLE, 0.8f, 0.95f) / subject), 2.5f, 3.1f);
 }
 
 static float constrain(const struct metering *metering, const struct constraint *constraint,
@@ -229,7 +229,7 @@ static float constrain(const struct metering *metering, const struct constraint 
 {
 	float highlights = band_level(metering, WHOLE, 0.98f, 1) * gain;
 	float shadows = band_level(metering, WHOLE, 0, 0.3f) * gain;
-	float subject = band_level(metering, SUBJECT, 0.15f, 0.65f);
+	float subject = band_level(metering, SUBJECT, 0.3f, 0.8f);
 	float stops, for_subject;
 
 	stops = clampf(log2f(metering->highlight_level / highlights), -constraint->highlight_stops,

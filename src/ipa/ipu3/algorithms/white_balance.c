@@ -138,7 +138,7 @@ static void white_balance_measure(void *self, struct context *context, const str
 	}
 
 	find_cool_range(balance, controls->awb_mode, range);
-	if (!illuminant_estimate(&balance->prior, frame->zones, range, &light))
+	if (!illuminant_estimate(&balance->prior, frame->zones, context->lux, range, &light))
 		return;
 
 	take_estimate(balance, context, light);

@@ -42,9 +42,9 @@ static bool find_imgu_cells(const struct grids *grids, const struct ipu3_uapi_st
 			((visible->x.start - all->x.start) >> all->x.log2) * CELL_BYTES;
 	cells->lattice = grids_lattice(grids, visible);
 
-	/* The means are taken to be cut down to 8 bits, not rounded. */
+	/* Halfway between what rounding to 8 bits needs, and what cutting down does. */
 	for (unsigned int c = 0; c < COLOURS; c++)
-		cells->offset[c] = 0.5f / 256;
+		cells->offset[c] = 0.25f / 256;
 
 	return stats->stats_3a_status.awb_en;
 }
