@@ -193,6 +193,21 @@ TEST_F(Sensor, ShowsItsPedestalUnderACover)
 	EXPECT_NEAR(shoot_green(), 2, 0.4);
 }
 
+TEST_F(Sensor, PedestalsDifferByColourAndBinningUntilTheGainIsHigh)
+{
+	physics.pedestal_offsets[RED] = -2;
+	physics.binned_pedestal_offsets[RED] = 3;
+	set("scene", "covered");
+	EXPECT_NEAR(shoot_green(), 0, 0.1);
+	EXPECT_NEAR(patch(RED).mean(), 3, 0.2);
+	frame.crop = { 0, 0, width, height };
+	shoot();
+	EXPECT_NEAR(patch(RED).mean(), -2, 0.2);
+	frame.analogue_gain = 8;
+	shoot();
+	EXPECT_NEAR(patch(RED, 160, 120, 100, 100).mean(), 0, 0.2);
+}
+
 TEST_F(Sensor, HasShotNoiseThatOnlyTheSeedAndFrameDecide)
 {
 	set("scene", "paper");

@@ -15,6 +15,7 @@
 #define MAX_SIDE 8192
 #define NOISE_STARTS 16384 /* each line reads the noise table from a random one of these */
 #define NOISE_LENGTH (NOISE_STARTS + MAX_SIDE)
+#define EVEN_PEDESTAL_GAIN 8.0F /* an owner found one pedestal for all colours from here */
 #define CONVERTER_NOISE_CODES 0.4F
 
 /* The blur of a 3.3 mm f/2.2 lens, as a standard deviation, in field widths a dioptre. */
@@ -40,7 +41,7 @@ struct readout {
 	float codes_per_light[COLOURS]; /* for a stored root, squared */
 	float shot_variance_per_code;
 	float read_noise_codes;
-	float pedestal;
+	float pedestals[COLOURS];
 	double flicker_depth, flicker_phase, flicker_phase_per_line;
 };
 
@@ -141,8 +142,26 @@ static void set_gains(struct readout *readout, const struct sensor_physics *phys
 	readout->shot_variance_per_code = codes_per_electron;
 	readout->read_noise_codes = hypotf(physics->read_noise * codes_per_electron,
 					   CONVERTER_NOISE_CODES * frame->digital_gain);
-	readout->pedestal =
-		physics->pedestal + physics->pedestal_per_gain * (frame->analogue_gain - 1);
+}
+
+static void set_pedestals(struct readout *readout, const struct sensor_physics *physics,
+			  const struct sensor_frame *frame)
+{
+	bool binned = frame->crop.width >= 2 * frame->size.width;
+	const float *offsets =
+		binned ? physics->binned_pedestal_offsets : physics->pedestal_offsets;
+	float extra_gain = frame->analogue_gain - 1;
+	float faded = clamp_float(extra_gain / (EVEN_PEDESTAL_GAIN - 1), 0, 1);
+
+	for (int colour = 0; colour < COLOURS; colour++)
+		readout->pedestals[colour] = physics->pedestal +
+					     physics->pedestal_per_gain * extra_gain +
+					     (1 - faded) * offsets[colour];
+}
+
+static float pedestal_at(const struct readout *readout, uint32_t x, uint32_t y)
+{
+	return readout->pedestals[bayer_colour(readout->view.order, x, y)];
 }
 
 /* Lamps pulse at twice the mains frequency, and each line averages that over its own exposure. */
@@ -180,7 +199,9 @@ VECTORISED static void expose_line(uint16_t *restrict codes, const struct readou
 	int width = readout->view.size.width;
 	const uint16_t *sharper = readout->mix.sharper + (size_t)y * width;
 	const uint16_t *softer = readout->mix.softer + (size_t)y * width;
-	float share = readout->mix.share, floor_codes = readout->pedestal + 0.5F;
+	float share = readout->mix.share;
+	float even_floor = pedestal_at(readout, 0, y) + 0.5F,
+	      odd_floor = pedestal_at(readout, 1, y) + 0.5F;
 	float scales[2], even, odd, read_scale = readout->read_noise_codes;
 	float shot_scale = sqrtf(readout->shot_variance_per_code);
 
@@ -193,7 +214,7 @@ VECTORISED static void expose_line(uint16_t *restrict codes, const struct readou
 		float stored = share > 0 ? lerp(sharper[x], softer[x], share) : sharper[x];
 		float root = stored * (x & 1 ? odd : even);
 		float code = root * (root + shot_scale * shot_noise[x]) +
-			     (read_scale * read_noise[x] + floor_codes);
+			     (read_scale * read_noise[x] + (x & 1 ? odd_floor : even_floor));
 
 		codes[x] = (uint16_t)(int)clamp_float(code, 0, CODE_MAX);
 	}
@@ -238,8 +259,9 @@ static void write_thumbnail(struct sensor_model *model, const struct readout *re
 		roots = readout->mix.sharper + (size_t)y * size.width;
 		line_scales(readout, y, scales);
 		for (uint32_t x = 0; x < size.width; x++)
-			out->codes[y][x] = min_float(
-				scales[x & 1] * roots[x] * roots[x] + readout->pedestal, CODE_MAX);
+			out->codes[y][x] = min_float(scales[x & 1] * roots[x] * roots[x] +
+							     pedestal_at(readout, x, y),
+						     CODE_MAX);
 	}
 }
 
@@ -268,6 +290,7 @@ int sensor_model_render(struct sensor_model *model, const struct world *world,
 			 &readout.mix))
 		return -ENOMEM;
 	set_gains(&readout, physics, conditions, frame);
+	set_pedestals(&readout, physics, frame);
 	set_flicker(&readout, conditions, frame);
 
 	if (!pixels) {

@@ -22,9 +22,11 @@ struct sensor_physics {
 
 	float pedestal;		 /* in 10-bit codes, at unit gain */
 	float pedestal_per_gain; /* codes more for each further unit of analogue gain */
-	float sensitivity;	 /* green codes per lux second from a white card, at unit gain */
-	float full_well;	 /* electrons at code 1023 and unit gain */
-	float read_noise;	 /* electrons */
+	/* R, G, B: codes more at unit gain, unbinned and binned. They fade out by a gain of 8. */
+	float pedestal_offsets[3], binned_pedestal_offsets[3];
+	float sensitivity; /* green codes per lux second from a white card, at unit gain */
+	float full_well;   /* electrons at code 1023 and unit gain */
+	float read_noise;  /* electrons */
 
 	float corner_falloff[3]; /* R, G, B: the centre's response over a corner's */
 	float crosstalk; /* scales the overlap of the colour filters: 1 is typical, 0 none */
