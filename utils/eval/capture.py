@@ -21,7 +21,7 @@ FRONT = "ov5693"
 BACK = "ov8865"
 CAMERA_IDS = {FRONT: r"\_SB_.PCI0.LNK1", BACK: r"\_SB_.PCI0.LNK0"}
 
-# At this size, libcamera's own handler also keeps nearly the whole field of view.
+# At this size, libcamera's own handler keeps most of the field of view too.
 WIDTH, HEIGHT = 1280, 960
 SILENCE_LIMIT_S = 120
 POLL_S = 0.05

@@ -13,7 +13,7 @@ from .series import count_dips, final_value, good_from
 SHARP_PERCENT = 97
 FOCUSED = Target("97% of peak sharpness at", "frame", highest=20)
 SHARPNESS = Target("final sharpness", "% of peak", lowest=SHARP_PERCENT)
-RESCANS = Target("rescans", "count", highest=0)
+RESCANS = Target("rescans, as dips in sharpness", "", highest=0)
 
 STEADY_FRAMES = 1000
 SEARCH_FRAMES = {"ipu3cam": 40, "built-in": 300}

@@ -4,4 +4,4 @@
 #include "command.h"
 
 /* argv[0] is "awb". */
-__attribute__((weak)) command_fn command_eval_awb;
+command_fn command_eval_awb;
