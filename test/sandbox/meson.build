@@ -1,3 +1,25 @@
 # Sanitizers would report its deliberate crashes before the sandbox could.
 unruly_module = shared_module('unruly', 'unruly_module.c', name_prefix: '',
                               dependencies: src_headers, override_options: 'b_sanitize=none')
+unruly_signature = custom_target('unruly-signature', output: 'unruly.so.sign',
+                                 command: [ipa_signer, 'sign', private_key, unruly_module,
+                                           '@OUTPUT@'],
+                                 build_by_default: true)
+
+sandbox_parts = [ipa_worker, ipa_module, ipa_signature, sim, sim_preload,
+                 unruly_module, unruly_signature]
+sandbox_test_deps = declare_dependency(
+  compile_args: '-DSANITIZED_WORKER=@0@'.format(worker_args.length()),
+  dependencies: [test_deps, libipu3cam_dep, libseccomp, threads])
+
+test('sandbox',
+     executable('sandbox_test', 'confinement_test.cpp', 'launch_test.cpp',
+                dependencies: sandbox_test_deps),
+     depends: sandbox_parts, env: test_env, suite: 'sandbox', timeout: 600)
+
+test('ipa-faults', ipu3cam,
+     args: ['sim', '--clock', 'stepped', '--machine', 'small', '--pixels', 'off', '--',
+            executable('stream_test', 'stream_test.cpp', dependencies: sandbox_test_deps)],
+     depends: sandbox_parts, env: test_env, suite: 'sandbox', timeout: 600)
+
+python_tests += files('test_tuning_command.py')

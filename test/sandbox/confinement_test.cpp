@@ -1,0 +1,306 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+/* What a module cannot do, and the hosts in which its worker has to live. */
+
+#include <fcntl.h>
+#include <seccomp.h>
+#include <set>
+#include <sys/mman.h>
+#include <sys/prctl.h>
+#include <sys/resource.h>
+#include <thread>
+
+#include "session_fixture.h"
+
+using testing::ElementsAre;
+using testing::HasSubstr;
+
+namespace
+{
+
+class Escape : public SessionTest, public testing::WithParamInterface<Misdeed>
+{
+	void SetUp() override
+	{
+		if (cannot_be_stopped(GetParam()))
+			GTEST_SKIP() << "sanitizers rule out a memory limit";
+	}
+};
+
+TEST_P(Escape, IsStoppedInAConstructor)
+{
+	use_module_whose_constructor_does(GetParam().deed);
+
+	EXPECT_EQ(start(), -EPIPE);
+	EXPECT_THAT(log, HasSubstr(cause_in_log(GetParam())));
+}
+
+INSTANTIATE_TEST_SUITE_P(Sandbox, Escape, testing::ValuesIn(escapes), misdeed_name);
+
+class Nonsense : public SessionTest, public testing::WithParamInterface<Misdeed>
+{
+};
+
+TEST_P(Nonsense, NeverReachesTheCaller)
+{
+	ASSERT_EQ(start(orders(GetParam().deed, 2)), 0) << log;
+	ASSERT_EQ(run(), 0) << log;
+	const ipu3cam_ipa_output good_output = output;
+	const auto good_params = std::make_unique<ipu3_uapi_params>(*params);
+
+	EXPECT_EQ(run(), -EPROTO);
+
+	EXPECT_THAT(log, HasSubstr(GetParam().cause));
+	EXPECT_EQ(output.params_id, good_output.params_id);
+	EXPECT_EQ(memcmp(params.get(), good_params.get(), sizeof(*params)), 0);
+	EXPECT_THAT(children(), testing::IsEmpty());
+	EXPECT_EQ(run(), -EPIPE);
+}
+
+INSTANTIATE_TEST_SUITE_P(Sandbox, Nonsense, testing::ValuesIn(nonsense), misdeed_name);
+
+using Worker = SessionTest;
+
+TEST_F(Worker, InheritsNothingButItsChannel)
+{
+	int secret = open(scratch.write("secret", "").c_str(), O_RDONLY);
+	int high_secret = fcntl(secret, F_DUPFD, 200);
+	std::multiset<std::string> descriptors;
+
+	ASSERT_EQ(start(), 0) << log;
+	pid_t worker = children().at(0);
+
+	for (const auto &entry : std::filesystem::directory_iterator(proc_path(worker, "fd"))) {
+		std::string target = std::filesystem::read_symlink(entry);
+
+		if (!sanitized || entry.path().filename() != "2")
+			descriptors.insert(target.rfind("pipe:", 0) ? target : "pipe");
+	}
+	EXPECT_THAT(descriptors,
+		    ElementsAre("anon_inode:[eventfd]", "anon_inode:[eventfd]", "pipe"));
+	EXPECT_EQ(contents_of(proc_path(worker, "environ")), "");
+
+	close(secret);
+	close(high_secret);
+}
+
+TEST_F(Worker, HasNoPrivilegesAndFewResources)
+{
+	ASSERT_EQ(start(), 0) << log;
+	pid_t worker = children().at(0);
+	std::string status = contents_of(proc_path(worker, "status"));
+	auto limit = [&](auto resource) {
+		rlimit limits = { 1, 1 };
+
+		prlimit(worker, resource, nullptr, &limits);
+		return limits.rlim_max;
+	};
+
+	EXPECT_THAT(status, HasSubstr("NoNewPrivs:\t1"));
+	EXPECT_THAT(status, HasSubstr("Seccomp:\t2"));
+	EXPECT_THAT(status, HasSubstr("CapEff:\t0000000000000000"));
+	EXPECT_EQ(limit(RLIMIT_NPROC), 0u);
+	EXPECT_EQ(limit(RLIMIT_NOFILE), 0u);
+	EXPECT_EQ(limit(RLIMIT_CORE), 0u);
+	EXPECT_EQ(limit(RLIMIT_AS), sanitized ? RLIM_INFINITY : 64u << 20);
+}
+
+TEST_F(Worker, LeavesGnuTlsUnloaded)
+{
+	in_child_process([&] {
+		bool loaded_by_another_test =
+			contents_of("/proc/self/maps").find("gnutls") != std::string::npos;
+
+		ASSERT_EQ(start(), 0) << log;
+		EXPECT_THAT(contents_of(proc_path(children().at(0), "maps")),
+			    Not(HasSubstr("gnutls")));
+		EXPECT_EQ(contents_of("/proc/self/maps").find("gnutls") != std::string::npos,
+			  loaded_by_another_test);
+	});
+}
+
+TEST_F(Worker, GetsOnlyTheStatisticsInUse)
+{
+	auto stats = std::make_unique<ipu3_uapi_stats_3a>();
+	auto sum_seen = [&] {
+		uint32_t memory[2];
+
+		EXPECT_EQ(run(stats.get()), 0) << log;
+		memcpy(memory, &output.state, sizeof(memory));
+		return memory[1];
+	};
+
+	ASSERT_EQ(start(), 0) << log;
+	ASSERT_EQ(run(), 0) << log;
+
+	/* The last cell of the module's own grid, and of a grid that only the statistics tell of.
+	 */
+	stats->awb_raw_buffer.meta_data[16 * 16 - 1].R_avg = 1;
+	stats->awb_raw_buffer.meta_data[84 * 60 - 1].R_avg = 2;
+	stats->af_raw_buffer.y_table[24 * 128 - 1] = 4;
+	stats->ae_raw_buffer[0].buff.vals[0] = 8;
+	EXPECT_EQ(sum_seen(), 1u);
+
+	stats->stats_4a_config.awb_config.grid.width = 80;
+	stats->stats_4a_config.awb_config.grid.height = 60;
+	EXPECT_EQ(sum_seen(), 3u);
+
+	stats->stats_3a_status.af_en = 1;
+	stats->stats_3a_bubble_per_stripe.af[0].num_sets = UINT32_MAX;
+	stats->stats_3a_bubble_per_stripe.af[0].size_of_set = UINT32_MAX;
+	EXPECT_EQ(sum_seen(), 7u);
+}
+
+TEST_F(Worker, CannotCommandOrFloodTheLog)
+{
+	ASSERT_EQ(start(orders("escapes", 1)), 0) << log;
+	for (int turn = 0; turn < 600; turn++)
+		ASSERT_EQ(run(), 0) << log;
+
+	EXPECT_THAT(count_in_log("error: a?[2J?b??? caf\u00e9 %n\n"),
+		    testing::AllOf(testing::Ge(64), testing::Le(90)));
+}
+
+TEST_F(Worker, IsKilledAtTheDeadline)
+{
+	use_module_whose_constructor_does("hang");
+
+	EXPECT_EQ(start("behave", 100), -ETIMEDOUT);
+	EXPECT_THAT(log, HasSubstr("it hangs"));
+}
+
+TEST_F(Worker, OutlivesTheThreadThatStartedIt)
+{
+	std::thread([&] { EXPECT_EQ(start(), 0) << log; }).join();
+
+	EXPECT_EQ(run(), 0) << log;
+}
+
+/* A stopped worker runs none of its own code, as a subverted one would not. */
+TEST_F(Worker, DiesWithItsHost)
+{
+	in_child_process([&] {
+		prctl(PR_SET_CHILD_SUBREAPER, 1);
+		in_child_process([&] {
+			ASSERT_EQ(start(), 0) << log;
+			kill(children().at(0), SIGSTOP);
+			_exit(0);
+		});
+
+		pid_t orphan = children().at(0);
+		EXPECT_TRUE(eventually([&] { return state_of(orphan) == 'Z'; }));
+		kill(orphan, SIGKILL);
+		waitpid(orphan, nullptr, 0);
+	});
+}
+
+TEST_F(Worker, SuitsAHostThatIgnoresOrReapsChildren)
+{
+	void (*reap)(int) = [](int) { waitpid(-1, nullptr, WNOHANG); };
+
+	for (auto handler : { SIG_IGN, reap }) {
+		in_child_process([&] {
+			signal(SIGCHLD, handler);
+			signal(SIGPIPE, SIG_DFL);
+
+			ASSERT_EQ(start(orders("socket", 1)), 0) << log;
+			EXPECT_EQ(run(), -EPIPE);
+			EXPECT_THAT(log, HasSubstr("forbidden system call socket"));
+
+			ASSERT_EQ(start(), 0) << log;
+			kill(children().at(0), SIGKILL);
+			EXPECT_TRUE(eventually([] { return children().empty(); }));
+			EXPECT_EQ(run(), -EPIPE);
+		});
+	}
+}
+
+TEST_F(Worker, SuitsAHostWithClosedStreamsAndBlockedSignals)
+{
+	in_child_process([&] {
+		sigset_t all;
+
+		sigfillset(&all);
+		sigprocmask(SIG_BLOCK, &all, nullptr);
+		signal(SIGSYS, SIG_IGN);
+		close(STDIN_FILENO);
+		close(STDERR_FILENO);
+
+		ASSERT_EQ(start(), 0) << log;
+		EXPECT_EQ(run(), 0) << log;
+	});
+}
+
+TEST_F(Worker, LeavesNoDescriptorBehindHoweverFewThereAre)
+{
+	in_child_process([&] {
+		auto count_open = [] {
+			return std::distance(std::filesystem::directory_iterator("/proc/self/fd"),
+					     {});
+		};
+		const auto open_before = count_open();
+		rlimit usual;
+		int error = -EMFILE;
+
+		getrlimit(RLIMIT_NOFILE, &usual);
+		for (rlimit few = { 3, usual.rlim_max }; error && few.rlim_cur < 100;
+		     few.rlim_cur++) {
+			setrlimit(RLIMIT_NOFILE, &few);
+			error = start();
+			stop();
+			setrlimit(RLIMIT_NOFILE, &usual);
+			ASSERT_EQ(count_open(), open_before) << log;
+		}
+
+		EXPECT_EQ(error, 0);
+		EXPECT_THAT(log, Not(HasSubstr("in-process")));
+	});
+}
+
+void allow_systemd_set(scmp_filter_ctx filter, const std::string &listing, const std::string &set)
+{
+	std::istringstream lines(listing.substr(listing.find("\n" + set + "\n") + set.size() + 2));
+
+	for (std::string line, name; getline(lines, line) && std::istringstream(line) >> name;) {
+		if (name[0] == '@')
+			allow_systemd_set(filter, listing, name);
+		else if (name != "#" && name != "mmap" && name != "mprotect" && name != "clone3")
+			seccomp_rule_add(filter, SCMP_ACT_ALLOW,
+					 seccomp_syscall_resolve_name(name.c_str()), 0);
+	}
+}
+
+/* SystemCallFilter=@system-service, MemoryDenyWriteExecute and RestrictNamespaces. */
+TEST_F(Worker, RunsUnderTheRestrictionsOfPipeWire)
+{
+	const std::string path = scratch.path("sets");
+
+	if (system(("systemd-analyze syscall-filter >" + path + " 2>/dev/null").c_str()))
+		GTEST_SKIP() << "systemd-analyze is absent";
+
+	in_child_process([&] {
+		scmp_filter_ctx filter = seccomp_init(SCMP_ACT_KILL_PROCESS);
+		auto allow_without = [&](int call, scmp_datum_t protection) {
+			const scmp_arg_cmp absent = { 2, SCMP_CMP_MASKED_EQ, protection, 0 };
+
+			seccomp_rule_add_array(filter, SCMP_ACT_ALLOW, call, 1, &absent);
+		};
+
+		allow_systemd_set(filter, "\n" + contents_of(path), "@system-service");
+		allow_without(SCMP_SYS(mmap), PROT_WRITE);
+		allow_without(SCMP_SYS(mmap), PROT_EXEC);
+		allow_without(SCMP_SYS(mprotect), PROT_EXEC);
+		seccomp_rule_add(filter, SCMP_ACT_ERRNO(ENOSYS), SCMP_SYS(clone3), 0);
+		ASSERT_EQ(seccomp_load(filter), 0);
+
+		ASSERT_EQ(start(orders("socket", 2)), 0) << log;
+		EXPECT_THAT(log, HasSubstr("in its sandbox"));
+		EXPECT_EQ(run(), 0) << log;
+		EXPECT_EQ(run(), -EPIPE);
+
+		scratch.set_variable("IPU3CAM_IPA_IN_PROCESS", "1");
+		ASSERT_EQ(start(), 0) << log;
+		EXPECT_THAT(log, HasSubstr("runs in-process"));
+	});
+}
+
+} /* namespace */

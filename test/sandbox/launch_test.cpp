@@ -1,0 +1,276 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+/* Which module may run where, and which tuning it gets. */
+
+#include <climits>
+#include <seccomp.h>
+#include <sys/prctl.h>
+#include <sys/stat.h>
+
+#include "session_fixture.h"
+
+using testing::EndsWith;
+using testing::HasSubstr;
+using testing::IsEmpty;
+using testing::SizeIs;
+
+namespace
+{
+
+class Signing : public SessionTest
+{
+protected:
+	Signing() { scratch.set_variable("IPU3CAM_IPA_MODULE", module); }
+
+	void install(const std::string &bytes, const std::string &signature)
+	{
+		scratch.write("module.so", bytes);
+		std::filesystem::remove(module + ".sign");
+		if (!signature.empty())
+			scratch.write("module.so.sign", signature);
+	}
+
+	void expect_in_process()
+	{
+		ASSERT_EQ(start(), 0) << log;
+		EXPECT_THAT(children(), IsEmpty()) << log;
+		EXPECT_EQ(run(), 0) << log;
+	}
+
+	void expect_sandboxed(const std::string &reason)
+	{
+		log.clear();
+		ASSERT_EQ(start(), 0) << log;
+		EXPECT_THAT(children(), SizeIs(1));
+		EXPECT_THAT(log, HasSubstr(reason));
+		stop();
+	}
+
+	void ask_for_in_process() { scratch.set_variable("IPU3CAM_IPA_IN_PROCESS", "1"); }
+
+	static void refuse(int call, const std::vector<scmp_arg_cmp> &conditions = {})
+	{
+		scmp_filter_ctx filter = seccomp_init(SCMP_ACT_ALLOW);
+
+		seccomp_rule_add_array(filter, SCMP_ACT_ERRNO(EPERM), call, conditions.size(),
+				       conditions.data());
+		ASSERT_EQ(seccomp_load(filter), 0);
+		seccomp_release(filter);
+	}
+
+	static int shell(const std::string &command) { return system(command.c_str()); }
+
+	const std::string module = scratch.path("module.so");
+	const std::string genuine = contents_of(unruly);
+	const std::string signature = contents_of(unruly + ".sign");
+};
+
+TEST_F(Signing, ASignedModuleIsSandboxedUnlessAsked)
+{
+	install(genuine, signature);
+	expect_sandboxed("in its sandbox");
+
+	ask_for_in_process();
+	expect_in_process();
+}
+
+TEST_F(Signing, TheShippedModuleStillVerifiesWhenStripped)
+{
+	const std::string shipped = build_path("src/ipa/ipu3/ipa_ipu3cam.so");
+
+	install(contents_of(shipped), contents_of(shipped + ".sign"));
+	ASSERT_EQ(shell("strip --remove-section=.comment --remove-section=.note " + module +
+			" && objcopy --add-gnu-debuglink=" + shipped + " " + module),
+		  0);
+	ASSERT_NE(contents_of(module), contents_of(shipped));
+	ask_for_in_process();
+
+	ASSERT_EQ(start(std::nullopt), 0) << log;
+	EXPECT_THAT(children(), IsEmpty()) << log;
+	EXPECT_EQ(run(), 0) << log;
+}
+
+TEST_F(Signing, AnUnsignedOrAlteredModuleStaysInTheSandbox)
+{
+	std::string altered = genuine;
+
+	altered[altered.find("no early orders")] = 'N';
+	ask_for_in_process();
+
+	install(genuine, "");
+	expect_sandboxed("it has no signature");
+	install(altered, signature);
+	expect_sandboxed("its signature does not match");
+	install(genuine, signature.substr(1));
+	expect_sandboxed("its signature does not match");
+}
+
+TEST_F(Signing, AnotherKeyDoesNotCount)
+{
+	const std::string signer = build_path("src/pipeline/ipu3/ipa_host/signing/ipu3cam-sign");
+	const std::string key = scratch.path("key");
+
+	install(genuine, "");
+	ASSERT_EQ(shell(signer + " new-key " + key + " && " + signer + " sign " + key + " " +
+			module + " " + module + ".sign"),
+		  0);
+	ask_for_in_process();
+
+	expect_sandboxed("its signature does not match");
+}
+
+TEST_F(Signing, WhatIsLoadedIsTheSealedCopyThatWasVerified)
+{
+	install(genuine, signature);
+	ask_for_in_process();
+	ASSERT_EQ(start(), 0) << log;
+
+	EXPECT_THAT(contents_of("/proc/self/maps"), HasSubstr("/memfd:ipu3cam-module"));
+	EXPECT_THAT(contents_of("/proc/self/maps"), Not(HasSubstr(module)));
+
+	scratch.write("module.so", std::string(genuine.size(), '\xcc'));
+	EXPECT_EQ(run(), 0) << log;
+}
+
+TEST_F(Signing, AnswersAreCheckedInProcessToo)
+{
+	install(genuine, signature);
+	ask_for_in_process();
+
+	ASSERT_EQ(start(orders("awb-right", 1)), 0) << log;
+	EXPECT_THAT(children(), IsEmpty());
+	EXPECT_EQ(run(), -EPROTO);
+}
+
+TEST_F(Signing, WithNoSandboxOnlyASignedModuleRuns)
+{
+	const std::function<void()> obstacles[] = {
+		[] { refuse(SCMP_SYS(execve)); },
+		[] {
+			refuse(SCMP_SYS(prctl), { { 0, SCMP_CMP_EQ, PR_SET_SECCOMP, 0 } });
+		},
+	};
+
+	for (const auto &obstacle : obstacles) {
+		in_child_process([&] {
+			obstacle();
+
+			install(genuine, "");
+			EXPECT_LT(start(), 0);
+			EXPECT_THAT(log, HasSubstr("may not run without: it has no signature"));
+
+			install(genuine, signature);
+			expect_in_process();
+			EXPECT_THAT(log, HasSubstr("warning: there is no sandbox"));
+		});
+	}
+}
+
+TEST_F(Signing, DyingInTheSandboxIsNoWayOutOfIt)
+{
+	install(genuine, signature);
+
+	EXPECT_EQ(start(orders("open", 0)), -EPIPE);
+	EXPECT_THAT(log, Not(HasSubstr("in-process")));
+}
+
+TEST_F(Signing, WhatIsNoModuleIsRefused)
+{
+	ask_for_in_process();
+
+	install("not a shared object", signature);
+	EXPECT_EQ(start(), -ENOEXEC);
+	EXPECT_THAT(log, HasSubstr(module + " did not start: it cannot be loaded"));
+
+	std::filesystem::remove(module);
+	EXPECT_EQ(start(), -ENOENT);
+}
+
+class Tuning : public SessionTest
+{
+protected:
+	Tuning()
+	{
+		scratch.set_variable("IPU3CAM_IPA_MODULE", "");
+		scratch.set_variable("XDG_CONFIG_HOME", scratch.path("config"));
+	}
+
+	static std::string found_for(const char *model)
+	{
+		char path[PATH_MAX] = "";
+
+		EXPECT_EQ(ipu3cam_ipa_find_tuning(model, path, sizeof(path)), 0);
+		return path;
+	}
+};
+
+TEST_F(Tuning, EachPlaceOverridesTheOnesBefore)
+{
+	auto expect_found = [](const std::string &path) { EXPECT_EQ(found_for("ov5693"), path); };
+
+	EXPECT_THAT(found_for("unheard-of"), EndsWith("/data/tuning/generic.yaml"));
+	EXPECT_THAT(found_for("../tuning/ov5693"), EndsWith("/data/tuning/generic.yaml"));
+	EXPECT_THAT(found_for("ov5693"), EndsWith("/data/tuning/ov5693.yaml"));
+
+	expect_found(scratch.write("config/ipu3cam/tuning/ov5693.yaml", ""));
+
+	scratch.set_variable("LIBCAMERA_IPA_CONFIG_PATH",
+			     scratch.path("a") + "::" + scratch.path("b"));
+	expect_found(scratch.write("a/ipu3/uncalibrated.yaml", ""));
+	expect_found(scratch.write("b/ipu3/ov5693.yaml", ""));
+
+	for (const char *variable : { "LIBCAMERA_IPU3_TUNING_FILE", "IPU3CAM_TUNING_FILE" }) {
+		scratch.set_variable(variable, scratch.path(variable));
+		expect_found(scratch.path(variable));
+	}
+}
+
+TEST_F(Tuning, AUsersOwnIsUsed)
+{
+	std::string path = scratch.write("config/ipu3cam/tuning/ov5693.yaml",
+					 contents_of(found_for("ov8865")));
+
+	ASSERT_EQ(start(std::nullopt), 0) << log;
+	EXPECT_EQ(ipu3cam_ipa_session_tuning(session), path);
+	EXPECT_EQ(run(), 0) << log;
+}
+
+TEST_F(Tuning, ABrokenOneGivesWayToTheShippedOne)
+{
+	const std::pair<std::string, std::string> cases[] = {
+		{ scratch.write("typo", "# mine\nverison: 1\n"),
+		  ":2: verison: unknown key; did you mean 'version'?" },
+		{ scratch.write("huge", std::string(3 << 20, '#')), ": larger than the limit" },
+		{ scratch.path("absent"), ": No such file" },
+		{ scratch.path("pipe"), ": not a regular file" },
+	};
+
+	ASSERT_EQ(mkfifo(scratch.path("pipe").c_str(), 0600), 0);
+
+	for (const auto &[path, message] : cases) {
+		scratch.set_variable("IPU3CAM_TUNING_FILE", path);
+
+		ASSERT_EQ(start(std::nullopt), 0) << log;
+		EXPECT_THAT(ipu3cam_ipa_session_tuning(session),
+			    EndsWith("/data/tuning/ov5693.yaml"));
+		EXPECT_THAT(log, HasSubstr(std::string("error: ").append(path).append(message)));
+		EXPECT_EQ(run(), 0) << log;
+	}
+}
+
+TEST_F(Tuning, OneThatIsNamedHasNoSubstitute)
+{
+	EXPECT_EQ(start("version: ["), -EINVAL);
+}
+
+TEST_F(Tuning, TheLargestThatIsAllowedFitsInTheSandbox)
+{
+	std::string tuning = "version: 1\nnotes: [";
+
+	for (int i = 0; i < 199990; i++)
+		tuning += "0.25,";
+
+	EXPECT_EQ(start(tuning + "]"), -EINVAL);
+	EXPECT_THAT(log, HasSubstr("tuning:2: notes"));
+}
+
+} /* namespace */

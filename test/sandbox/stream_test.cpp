@@ -1,0 +1,238 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+/* Whatever the IPA does, the stream goes on. Runs on the virtual IPU3, under the stepped clock. */
+
+#include <poll.h>
+
+#include <ipu3cam/camera.h>
+
+#include "fixture.h"
+
+using testing::HasSubstr;
+
+namespace
+{
+
+class Stream : public SandboxTest
+{
+protected:
+	void start()
+	{
+		const ipu3cam_context_options options = { sizeof(options), 0, add_to_log, this };
+		const ipu3cam_role role = IPU3CAM_ROLE_VIEWFINDER;
+		ipu3cam_config config = {};
+
+		/* The back camera has a lens. */
+		ASSERT_EQ(ipu3cam_context_new(&options, &context), 0) << log;
+		camera = ipu3cam_context_get_camera(context, 1);
+
+		config.struct_size = sizeof(config);
+		ASSERT_EQ(ipu3cam_camera_default_config(camera, &role, 1, &config), 0);
+		config.streams[0].size = { 640, 480 };
+		ASSERT_GE(ipu3cam_camera_validate(camera, &config), 0);
+		ASSERT_EQ(ipu3cam_camera_acquire(camera), 0) << log;
+		ASSERT_EQ(ipu3cam_camera_configure(camera, &config), 0) << log;
+
+		buffers.resize(config.streams[0].buffer_count, -1);
+		ASSERT_GE(
+			ipu3cam_camera_allocate_buffers(camera, 0, buffers.data(), buffers.size()),
+			0)
+			<< log;
+		ASSERT_EQ(ipu3cam_camera_start(camera, nullptr, on_complete, this), 0) << log;
+		while (queued < buffers.size())
+			queue();
+	}
+
+	void start(const std::string &tuning)
+	{
+		scratch.set_variable("IPU3CAM_TUNING_FILE", scratch.write("orders", tuning));
+		start();
+	}
+
+	void capture(size_t frames)
+	{
+		ASSERT_FALSE(HasFatalFailure());
+		pollfd work = { ipu3cam_context_get_fd(context), POLLIN, 0 };
+
+		for (frames += results.size(); results.size() < frames;) {
+			ASSERT_EQ(poll(&work, 1, 60000), 1) << log;
+			ASSERT_GE(ipu3cam_context_dispatch(context), 0) << log;
+		}
+	}
+
+	/* The unruly module reports as lux how many turns it has had, in all its lives. */
+	float turns() const
+	{
+		const ipu3cam_metadata &metadata = results.back().metadata;
+
+		return metadata.set & IPU3CAM_BIT(IPU3CAM_METADATA_LUX) ? metadata.lux : 0;
+	}
+
+	void TearDown() override
+	{
+		for (size_t i = 0; i < results.size(); i++) {
+			EXPECT_EQ(results[i].status, 0) << "request " << i;
+			EXPECT_EQ(results[i].user_data, &buffers[i % buffers.size()])
+				<< "request " << i;
+			EXPECT_EQ(results[i].sequence, i) << "a frame was lost\n" << log;
+			if (HasFailure())
+				break;
+		}
+
+		ipu3cam_context_free(context);
+		EXPECT_EQ(results.size(), queued);
+		for (int buffer : buffers)
+			close(buffer);
+		SandboxTest::TearDown();
+	}
+
+	std::vector<ipu3cam_result> results;
+
+private:
+	void queue()
+	{
+		int *buffer = &buffers[queued++ % buffers.size()];
+		const ipu3cam_request request = {
+			sizeof(request), { *buffer, -1, -1, -1 }, buffer, {}
+		};
+
+		EXPECT_EQ(ipu3cam_camera_queue(camera, &request), 0) << log;
+	}
+
+	static void on_complete(void *test, const ipu3cam_result *result)
+	{
+		Stream *stream = static_cast<Stream *>(test);
+
+		stream->results.push_back(*result);
+		if (!result->status)
+			stream->queue();
+	}
+
+	ipu3cam_context *context = nullptr;
+	ipu3cam_camera *camera = nullptr;
+	std::vector<int> buffers;
+	size_t queued = 0;
+};
+
+class MisdeedInStream : public Stream, public testing::WithParamInterface<Misdeed>
+{
+};
+
+TEST_P(MisdeedInStream, IsStoppedAndTheIpaResumes)
+{
+	if (cannot_be_stopped(GetParam()))
+		GTEST_SKIP() << "sanitizers rule out a memory limit";
+
+	start(orders(GetParam().deed, 20));
+	capture(28);
+
+	EXPECT_EQ(count_in_log("error: the IPA stopped"), 1) << log;
+	EXPECT_THAT(log, HasSubstr(cause_in_log(GetParam())));
+	EXPECT_GT(turns(), 20) << log;
+}
+
+INSTANTIATE_TEST_SUITE_P(Escape, MisdeedInStream, testing::ValuesIn(escapes), misdeed_name);
+INSTANTIATE_TEST_SUITE_P(Nonsense, MisdeedInStream, testing::ValuesIn(nonsense), misdeed_name);
+
+TEST_F(Stream, SurvivesAKilledWorker)
+{
+	start("behave");
+	capture(20);
+	float turns_before = turns();
+
+	kill(children().at(0), SIGKILL);
+	capture(8);
+
+	EXPECT_THAT(log, HasSubstr("killed by signal 9"));
+	EXPECT_GT(turns(), turns_before + 2);
+}
+
+TEST_F(Stream, SurvivesAHungWorker)
+{
+	start(orders("hang", 20));
+	capture(60);
+
+	EXPECT_THAT(log, HasSubstr("it hangs"));
+	EXPECT_GT(turns(), 20);
+}
+
+TEST_F(Stream, SurvivesAWorkerThatFloodsItsChannel)
+{
+	start(orders("flood", 20));
+	capture(28);
+
+	EXPECT_THAT(log, testing::ContainsRegex("it floods|it spins"));
+	EXPECT_GT(turns(), 20);
+}
+
+TEST_F(Stream, WaitsOutALateWorker)
+{
+	start("behave");
+	capture(10);
+	pid_t worker = children().at(0);
+
+	kill(worker, SIGSTOP);
+	capture(10);
+	kill(worker, SIGCONT);
+	capture(10);
+
+	EXPECT_EQ(count_in_log("warning: the IPA is late"), 1) << log;
+	EXPECT_THAT(children(), testing::ElementsAre(worker));
+	EXPECT_GT(turns(), 15);
+}
+
+TEST_F(Stream, BacksOffFromRepeatedCrashes)
+{
+	start(orders("crash", 2));
+	capture(150);
+
+	for (const char *pause : { "1", "9", "17", "33", "65", "129" })
+		EXPECT_EQ(count_in_log(std::string("restarting it in ") + pause + " frames"), 1)
+			<< log;
+	EXPECT_EQ(count_in_log("the IPA stopped"), 6);
+}
+
+TEST_F(Stream, FallsBackOnTheShippedModule)
+{
+	use_module_whose_constructor_does("open");
+	start();
+	capture(5);
+
+	EXPECT_THAT(log, HasSubstr("forbidden system call openat"));
+	EXPECT_THAT(log, HasSubstr("using the shipped IPA"));
+}
+
+TEST_F(Stream, KeepsExposureAndColourAcrossARestartOfTheShippedModule)
+{
+	scratch.set_variable("IPU3CAM_IPA_MODULE", "");
+	start();
+	capture(60);
+	const ipu3cam_metadata before = results.back().metadata;
+	const size_t first = results.size();
+
+	kill(children().at(0), SIGKILL);
+	capture(20);
+
+	ASSERT_THAT(children(), testing::SizeIs(1));
+	for (size_t i = first; i < results.size(); i++) {
+		const ipu3cam_metadata &after = results[i].metadata;
+
+		EXPECT_NEAR(
+			after.exposure_us * after.analogue_gain * after.digital_gain /
+				(before.exposure_us * before.analogue_gain * before.digital_gain),
+			1, 0.03);
+		EXPECT_NEAR(after.colour_gains[0] / before.colour_gains[0], 1, 0.03);
+	}
+}
+
+TEST_F(Stream, RunsInProcessOnRequest)
+{
+	scratch.set_variable("IPU3CAM_IPA_IN_PROCESS", "1");
+	start(orders("nan", 20));
+	capture(28);
+
+	EXPECT_THAT(children(), testing::IsEmpty());
+	EXPECT_THAT(log, HasSubstr("colour_gains is invalid"));
+	EXPECT_GT(turns(), 20);
+}
+
+} /* namespace */
