@@ -1,0 +1,16 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+
+#include "driver/machine.h"
+
+#include "fuzz.h"
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+{
+	static struct machine machine;
+	char error[MACHINE_ERROR_BYTES];
+
+	machine_load(&machine, fuzz_file("machine.yaml", data, size), MACHINES_FOLDER,
+		     size % 2 ? KERNEL_6_1 : KERNEL_6_12, error);
+
+	return 0;
+}
