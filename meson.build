@@ -41,6 +41,12 @@ subdir('src')
 subdir('utils')
 
 # Declared here so that it is build/ipu3cam.
-ipu3cam = executable('ipu3cam', command_sources, dependencies: command_deps, install: true)
+ipu3cam = executable('ipu3cam', command_sources, dependencies: command_deps, install: true,
+                     install_rpath: get_option('prefix') == '/usr' ? '' :
+                                    get_option('prefix') / get_option('libdir'))
 
+install_data('utils/ipu3cam/completion.bash', rename: 'ipu3cam',
+             install_dir: get_option('datadir') / 'bash-completion/completions')
+
+subdir('docs')
 subdir('test')

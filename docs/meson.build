@@ -1,0 +1,23 @@
+install_subdir('.', install_dir: get_option('datadir') / 'doc/ipu3cam',
+               exclude_directories: 'man', exclude_files: 'meson.build')
+
+help2man = find_program('help2man', required: get_option('man'))
+if not help2man.found()
+  subdir_done()
+endif
+
+# The pages are made from --help, so that the two cannot disagree.
+man_dir = get_option('mandir') / 'man1'
+make_page = [help2man, '--no-info', '--source=ipu3cam ' + meson.project_version(),
+             '--version-string=' + meson.project_version(), '--output=@OUTPUT@']
+
+custom_target(input: 'man/ipu3cam.h2m', output: 'ipu3cam.1',
+              command: make_page + ['--name=cameras on the Intel IPU3', '--include=@INPUT@', ipu3cam],
+              install: true, install_dir: man_dir)
+
+foreach name : ['capture', 'convert', 'disable', 'enable', 'eval', 'list', 'pipecfg',
+                'process', 'run', 'sim', 'tuning']
+  custom_target(output: 'ipu3cam-' + name + '.1',
+                command: [files('man/make-page'), ipu3cam, name] + make_page,
+                depends: sim, install: true, install_dir: man_dir)
+endforeach
