@@ -115,7 +115,7 @@ def test_node_numbers_follow_the_seed():
 
 def test_unrelated_programs_see_the_host():
     script = ("find /sys/devices/system/cpu/cpu0/topology /etc/default; ls /sys/class/mem/;"
-              "stat -c %F /dev/null /dev/shm/; cd /dev && ls -d null zero; cat /sys/class/mem/*/dev")
+              "stat -c %F /dev/null /dev/shm/; cat /sys/class/mem/*/dev; cd /dev; ls null zero")
     inside = run(*sim(), "sh", "-c", script, status=None)
     outside = run("sh", "-c", script, status=None)
     assert (inside.stdout, inside.stderr) == (outside.stdout, outside.stderr)

@@ -245,6 +245,12 @@ def test_relative_timers_run_on_virtual_time():
     assert status()["time_ns"] - began_ns == 3600_000 * MS
 
 
+def work(seconds):
+    end = time.process_time() + seconds
+    while time.process_time() < end:
+        pass
+
+
 @inside()
 def test_time_stands_still_while_any_process_works():
     port = Port().start()
@@ -253,12 +259,19 @@ def test_time_stands_still_while_any_process_works():
     reading, writing = os.pipe()
 
     if not os.fork():
-        while time.process_time() < 0.1:
-            pass
+        work(0.1)
         os.write(writing, str(status()["time_ns"]).encode())
         os._exit(0)
 
     assert int(os.read(reading, 32)) == began_ns
+
+
+@inside()
+def test_work_before_a_stream_does_not_count_as_spinning():
+    work(1.1)
+    Port().start()
+    work(0.05)
+    assert status()["frames"] == 0
 
 
 @inside()

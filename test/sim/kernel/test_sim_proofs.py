@@ -79,7 +79,8 @@ def test_libcameras_own_handler_streams_and_settles(tmp_path, blobs):
                  *AT_720P, "-C100", "--file=frames.nv12", cwd=tmp_path)
     assert re.findall(r"seq: (\d+)", result.stdout) == [f"{n:06}" for n in range(100)]
 
-    exposures = [frame["exposure_us"] * frame["analogue_gain"] for frame in truth(tmp_path / "trace")]
+    exposures = [frame["exposure_us"] * frame["analogue_gain"]
+                 for frame in truth(tmp_path / "trace")]
     assert np.ptp(exposures[:20]) > 0.2 * exposures[-1]
     assert np.ptp(exposures[-30:]) < 0.02 * exposures[-1]
 

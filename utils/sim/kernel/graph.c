@@ -77,8 +77,7 @@ void graph_add_ancillary_link(struct device *device, struct entity *primary, str
 
 void graph_set_links(struct device *device, bool on)
 {
-	for_each_link(link, device)
-	{
+	for_each_link(link, device) {
 		if (!(link->flags & MEDIA_LNK_FL_IMMUTABLE) && !link->source->streaming &&
 		    !link->sink->streaming)
 			link->flags = on ? MEDIA_LNK_FL_ENABLED : 0;
@@ -92,8 +91,7 @@ static bool is_data_link_from(const struct link *link, const struct entity *enti
 
 static struct entity *find_entity(struct device *device, uint32_t id)
 {
-	for_each_entity(entity, device)
-	{
+	for_each_entity(entity, device) {
 		if (id & MEDIA_ENT_ID_FLAG_NEXT ? entity->id > (id & ~MEDIA_ENT_ID_FLAG_NEXT)
 						: entity->id == id)
 			return entity;
@@ -132,7 +130,8 @@ static int enum_entities(struct device *device, struct media_entity_desc *descri
 			? entity->function
 			: MEDIA_ENT_F_V4L2_SUBDEV_UNKNOWN;
 
-	for_each_link(link, device) description->links += is_data_link_from(link, entity);
+	for_each_link(link, device)
+		description->links += is_data_link_from(link, entity);
 
 	if (entity->node) {
 		description->dev.major = VIDEO_MAJOR;
@@ -159,8 +158,7 @@ static int enum_links(struct device *device, struct call *call)
 	for (; answer->pads && pads < entity->pad_count; pads++)
 		answer->pads[pads] = describe_pad(entity, pads);
 
-	for_each_link(link, device)
-	{
+	for_each_link(link, device) {
 		if (answer->links && is_data_link_from(link, entity))
 			answer->links[links++] = (struct media_link_desc){
 				.source = describe_pad(entity, link->source_pad),
@@ -197,10 +195,12 @@ static int setup_link(struct device *device, struct media_link_desc *asked)
 	const struct entity *source = find_entity(device, asked->source.entity);
 	const struct entity *sink = find_entity(device, asked->sink.entity);
 
+	if (!source || !sink)
+		return -EINVAL;
+
 	CLEAR(asked->reserved);
-	for_each_link(link, device)
-	{
-		if (source && is_data_link_from(link, source) && link->sink == sink &&
+	for_each_link(link, device) {
+		if (is_data_link_from(link, source) && link->sink == sink &&
 		    link->source_pad == asked->source.index && link->sink_pad == asked->sink.index)
 			return switch_link(link, asked->flags);
 	}
@@ -288,8 +288,10 @@ static int get_topology(struct device *device, struct call *call)
 		{ topology->ptr_links, topology->num_links, 0, &call->array_bytes[LINKS] },
 	};
 
-	for_each_entity(entity, device) list_entity(&listings[ENTITIES], &listings[PADS], entity);
-	for_each_link(link, device) list_link(&listings[LINKS], &listings[INTERFACES], link);
+	for_each_entity(entity, device)
+		list_entity(&listings[ENTITIES], &listings[PADS], entity);
+	for_each_link(link, device)
+		list_link(&listings[LINKS], &listings[INTERFACES], link);
 
 	topology->topology_version = device->last_id;
 	topology->num_entities = listings[ENTITIES].count;

@@ -225,8 +225,7 @@ void imgu_reset(struct imgu *imgu)
 	graph_set_links(&imgu->device, false);
 	imgu->running = false;
 
-	for_each_pipe(pipe, imgu)
-	{
+	for_each_pipe(pipe, imgu) {
 		imgu_setup_init(&pipe->setup);
 		controls_grab(&pipe->controls, IMGU_MODE_CONTROL, false);
 		controls_set(&pipe->controls, IMGU_MODE_CONTROL, 0);
@@ -258,8 +257,10 @@ struct imgu *imgu_create(struct system *system)
 
 	imgu.device.present = true;
 	graph_init(&imgu.device, system->machine.kernel);
-	for_each_pipe(pipe, &imgu) add_pipe(&imgu, pipe);
-	for_each_pipe(pipe, &imgu) graph_add_node(&imgu.device, pipe->entity, &pipe->subdev.node);
+	for_each_pipe(pipe, &imgu)
+		add_pipe(&imgu, pipe);
+	for_each_pipe(pipe, &imgu)
+		graph_add_node(&imgu.device, pipe->entity, &pipe->subdev.node);
 	imgu_reset(&imgu);
 
 	return &imgu;

@@ -72,7 +72,7 @@ static void process(struct engine *engine)
 
 	if (pipe->sets[0].stats_missing)
 		buffers.stats = NULL;
-	if (buffers.input)
+	if (buffers.input && pipe->model)
 		imgu_model_process(pipe->model, &pipe->sets[0].params, &buffers);
 }
 
@@ -148,8 +148,7 @@ static void work_on_oldest_set(struct imgu *imgu)
 	if (imgu->engine.busy || faults->imgu_silence)
 		return;
 
-	for_each_pipe(pipe, imgu)
-	{
+	for_each_pipe(pipe, imgu) {
 		if (pipe->set_count && !pipe->stalled &&
 		    (!oldest || pipe->sets[0].order < oldest->sets[0].order))
 			oldest = pipe;
@@ -166,8 +165,7 @@ static void work_on_oldest_set(struct imgu *imgu)
 
 void imgu_feed(struct imgu *imgu)
 {
-	for_each_pipe(pipe, imgu)
-	{
+	for_each_pipe(pipe, imgu) {
 		if (!pipe->model || pipe->set_count || imgu->suspended)
 			continue;
 
@@ -181,7 +179,8 @@ void imgu_feed(struct imgu *imgu)
 void imgu_abandon_sets(struct imgu *imgu)
 {
 	engine_cancel(&imgu->engine);
-	for_each_pipe(pipe, imgu) pipe->set_count = 0;
+	for_each_pipe(pipe, imgu)
+		pipe->set_count = 0;
 }
 
 void imgu_take(struct queue *queue, struct buffer *buffer)

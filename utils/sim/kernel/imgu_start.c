@@ -16,8 +16,7 @@ static bool is_enabled(const struct pipe *pipe)
 /* A node counts as started from the moment that its STREAMON reaches the driver. */
 static bool all_nodes_started(const struct pipe *own)
 {
-	for_each_pipe(pipe, own->imgu)
-	{
+	for_each_pipe(pipe, own->imgu) {
 		for (int pad = 0; is_enabled(pipe) && pad < IMGU_PADS; pad++) {
 			if (link_is_on(pipe->nodes[pad].link) &&
 			    !pipe->nodes[pad].video.queue.started)
@@ -63,6 +62,7 @@ static enum imgu_verdict judge_pipe(struct pipe *pipe)
 static void boot_pipe(struct pipe *pipe)
 {
 	const struct system *system = pipe->imgu->system;
+	bool has_stats = link_is_on(pipe->nodes[PAD_STATS].link);
 
 	imgu_model_destroy(pipe->model);
 	pipe->model =
@@ -70,8 +70,8 @@ static void boot_pipe(struct pipe *pipe)
 	if (!pipe->model)
 		violation("%s: the picture model cannot follow this geometry", pipe->entity->name);
 
-	pipe->stalled = !link_is_on(pipe->nodes[PAD_STATS].link);
-	if (pipe->stalled)
+	pipe->stalled = !has_stats || !pipe->model || pipe->wedged;
+	if (!has_stats)
 		violation("%s: the statistics link is off, which stalls the firmware",
 			  pipe->entity->name);
 }
@@ -80,16 +80,14 @@ static void start_hardware(struct imgu *imgu, pid_t caller)
 {
 	enum imgu_verdict worst = IMGU_STARTS;
 
-	for_each_pipe(pipe, imgu)
-	{
+	for_each_pipe(pipe, imgu) {
 		enum imgu_verdict verdict = is_enabled(pipe) ? judge_pipe(pipe) : IMGU_STARTS;
 
 		if (verdict > worst)
 			worst = verdict;
 	}
 
-	for_each_pipe(pipe, imgu)
-	{
+	for_each_pipe(pipe, imgu) {
 		if (is_enabled(pipe) && worst == IMGU_STARTS)
 			boot_pipe(pipe);
 		else if (is_enabled(pipe))
@@ -125,8 +123,7 @@ int imgu_start_node(struct queue *queue, pid_t caller)
 static void stop_hardware(struct imgu *imgu)
 {
 	imgu_abandon_sets(imgu);
-	for_each_pipe(pipe, imgu)
-	{
+	for_each_pipe(pipe, imgu) {
 		imgu_model_destroy(pipe->model);
 		pipe->model = NULL;
 	}
@@ -160,8 +157,7 @@ static void stop_as_6_12(struct imgu *imgu)
 
 	imgu->running = false;
 	stop_hardware(imgu);
-	for_each_pipe(pipe, imgu)
-	{
+	for_each_pipe(pipe, imgu) {
 		if (is_enabled(pipe))
 			controls_grab(&pipe->controls, IMGU_MODE_CONTROL, false);
 	}
@@ -185,8 +181,7 @@ void imgu_resume(struct imgu *imgu)
 	engine_wait(&imgu->engine);
 	imgu->suspended = false;
 
-	for_each_pipe(pipe, imgu)
-	{
+	for_each_pipe(pipe, imgu) {
 		if (pipe->model) {
 			imgu_pipe_reset_params(&pipe->driver);
 			boot_pipe(pipe);

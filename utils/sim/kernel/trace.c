@@ -6,6 +6,7 @@
 #include <fcntl.h>
 #include <inttypes.h>
 #include <json.h>
+#include <math.h>
 #include <stdarg.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -181,7 +182,7 @@ void trace_sensor_frame(uint64_t number, const char *sensor, const struct sensor
 	add_integer(line, "end_ns", frame->start_ns + output->readout_ns);
 	add_integer(line, "duration_ns", output->duration_ns);
 	add_real(line, "line_time_us", frame->line_time_s * 1e6);
-	add_integer(line, "frame_lines", output->duration_ns / (frame->line_time_s * 1e9) + 0.5);
+	add_integer(line, "frame_lines", lround(output->duration_ns / (frame->line_time_s * 1e9)));
 	add_real(line, "exposure_us", frame->exposure_s * 1e6);
 	add_real(line, "analogue_gain", frame->analogue_gain);
 	add_real(line, "digital_gain", frame->digital_gain);

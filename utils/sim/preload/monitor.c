@@ -45,7 +45,10 @@ EXPORT int bind(int fd, __CONST_SOCKADDR_ARG address, socklen_t length)
 
 EXPORT int setsockopt(int fd, int level, int name, const void *value, socklen_t length)
 {
-	return is_monitor(fd) ? 0 : REAL(setsockopt)(fd, level, name, value, length);
+	bool is_filter =
+		level == SOL_SOCKET && (name == SO_ATTACH_FILTER || name == SO_DETACH_FILTER);
+
+	return !is_filter && is_monitor(fd) ? 0 : REAL(setsockopt)(fd, level, name, value, length);
 }
 
 EXPORT int getsockname(int fd, __SOCKADDR_ARG address, socklen_t *length)

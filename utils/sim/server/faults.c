@@ -72,7 +72,8 @@ static void silence_imgu(struct sim *sim, const struct fault *fault)
 
 static void wedge_imgu(struct sim *sim, const struct fault *fault)
 {
-	for_each_pipe(pipe, sim->imgu) pipe->wedged = pipe->stalled = true;
+	for_each_pipe(pipe, sim->imgu)
+		pipe->wedged = pipe->stalled = true;
 }
 
 static void slow_imgu(struct sim *sim, const struct fault *fault)

@@ -166,7 +166,7 @@ static void survey_later(void)
 
 static void step(void)
 {
-	tasks_note_rest();
+	tasks_renew_allowance(false);
 	clock_fire_next();
 	stepper.last_step_ns = clock_real_ns();
 
@@ -197,8 +197,10 @@ static void turn_in_steps(struct sim *sim, uint64_t deadline_ns)
 	enum activity activity;
 
 	serve_in_steps(sim, idle ? deadline_ns : MIN(deadline_ns, stepper.next_survey_ns));
-	if (idle)
+	if (idle) {
 		stepper.last_step_ns = clock_real_ns();
+		tasks_renew_allowance(true);
+	}
 	if (clock_next_due_ns() == NEVER || clock_real_ns() < stepper.next_survey_ns)
 		return;
 

@@ -20,7 +20,8 @@ struct task {
 	pid_t id;
 	int stat_fd, schedstat_fd;
 	bool asleep;
-	unsigned long cpu_ticks, cpu_ticks_at_rest;
+	bool holds_clock; /* since its CPU time was cpu_ticks_at_hold */
+	unsigned long cpu_ticks, cpu_ticks_at_hold;
 	char runs[64]; /* changes whenever it has been on a CPU */
 	struct task *next;
 };
@@ -146,9 +147,13 @@ static bool read_state(struct task *task)
 	return true;
 }
 
-static bool is_spinning(const struct task *task)
+static bool is_spinning(struct task *task)
 {
-	return task->cpu_ticks - task->cpu_ticks_at_rest >
+	if (!task->holds_clock)
+		task->cpu_ticks_at_hold = task->cpu_ticks;
+	task->holds_clock = true;
+
+	return task->cpu_ticks - task->cpu_ticks_at_hold >
 	       SPIN_ALLOWANCE_S * (unsigned long)sysconf(_SC_CLK_TCK);
 }
 
@@ -243,10 +248,10 @@ enum activity tasks_survey(void)
 	return activity;
 }
 
-void tasks_note_rest(void)
+void tasks_renew_allowance(bool of_all)
 {
 	for (struct task *task = tasks; task; task = task->next) {
-		if (task->asleep)
-			task->cpu_ticks_at_rest = task->cpu_ticks;
+		if (of_all || task->asleep)
+			task->holds_clock = false;
 	}
 }

@@ -15,8 +15,8 @@ bool tasks_are_visible(void);
 /* An answer other than TASKS_BUSY held for all threads at one instant during the call. */
 enum activity tasks_survey(void);
 
-/* Those that the last survey found asleep start again on their allowance of CPU time. */
-void tasks_note_rest(void);
+/* Of CPU time, before a thread counts as spinning: for all, or for those last found asleep. */
+void tasks_renew_allowance(bool of_all);
 
 /* Signals every process. */
 void tasks_signal(int signal);

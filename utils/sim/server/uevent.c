@@ -13,11 +13,16 @@
 #define MONITORS_MAX 128
 #define UDEV_MAGIC 0xfeedcafe
 
+/* A monitor's socket filter knows a subsystem by the MurmurHash2 of its name. */
+#define HASH_MEDIA 0x32970f0a
+#define HASH_VIDEO4LINUX 0xe9cf3931
+
 struct udev_message {
 	char prefix[8];
 	uint32_t magic; /* in network order */
 	uint32_t header_bytes, properties_offset, properties_bytes;
-	uint32_t filter_hashes[4]; /* for a socket filter, which ours do without */
+	uint32_t subsystem_hash; /* in network order */
+	uint32_t type_hash, tag_bloom[2];
 	char properties[1024];
 };
 
@@ -59,6 +64,7 @@ void uevent_send(const char *action, const char *path, const char *subsystem,
 	struct udev_message message = {
 		.prefix = "libudev",
 		.magic = htonl(UDEV_MAGIC),
+		.subsystem_hash = htonl(node->kind == NODE_MEDIA ? HASH_MEDIA : HASH_VIDEO4LINUX),
 		.header_bytes = offsetof(struct udev_message, properties),
 		.properties_offset = offsetof(struct udev_message, properties),
 	};
