@@ -156,6 +156,8 @@ static bool read_white_points(struct yaml_value list, const struct field *field,
 static const struct field physics_fields[] = {
 	{ PHYSICS("pedestal", field_float, pedestal), 0, 256 },
 	{ PHYSICS("pedestal-per-gain", field_float, pedestal_per_gain), -8, 8 },
+	{ PHYSICS("pedestal-offsets", field_floats, pedestal_offsets), -16, 16 },
+	{ PHYSICS("binned-pedestal-offsets", field_floats, binned_pedestal_offsets), -16, 16 },
 	{ PHYSICS("sensitivity", field_float, sensitivity), 1e-3, 1e6 },
 	{ PHYSICS("full-well", field_float, full_well), 100, 1e9 },
 	{ PHYSICS("read-noise", field_float, read_noise), 0, 1000 },

@@ -32,6 +32,8 @@ quirks:
 physics:
   pedestal: 12
   pedestal-per-gain: 0.8
+  pedestal-offsets: [1.5, -2.5, -0.5]
+  binned-pedestal-offsets: [3.5, 1, 2.5]
   corner-falloff: [4.62, 3.57, 3.38]
   white-points:
     - {cct: 2700, red: 0.792, blue: 0.410}

@@ -42,6 +42,8 @@ quirks:
   bad-start: true
 physics:
   pedestal: 16
+  pedestal-offsets: [1, 1, 1]
+  binned-pedestal-offsets: [-1, -1, -1]
   corner-falloff: [4.46, 4.03, 3.87]
   white-points:
     - {cct: 2700, red: 0.779, blue: 0.414}
