@@ -24,6 +24,7 @@ sensors:
 
   ov7251:
     delays: { gain: 2 }
+    pixel-rates: { 640x480: 48000000 } # 420 lines took 8.1 ms on a Surface Go 3
 
   # The next two were measured by the owner of a Surface Go. Owners disagree on whether their
   # gain takes one frame or two.

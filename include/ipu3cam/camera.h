@@ -79,7 +79,7 @@ struct ipu3cam_camera_info {
 
 	/*
 	 * If so, a mounting at 180 degrees and a mirrored module are already undone in every
-	 * stream. If not, pictures come as mounted and validation clears the flip flags.
+	 * stream. If not, pictures come as mounted and validation sets the flip flags to match.
 	 */
 	uint32_t can_flip;
 };
@@ -161,14 +161,18 @@ int ipu3cam_camera_configure(struct ipu3cam_camera *camera, const struct ipu3cam
 
 /*
  * The lowest, highest and default value of each control, for the current configuration or else the
- * default one. The "set" of the first two names the controls that this camera has.
+ * default one. The "set" of the first two names the controls that this camera has. Any of the three
+ * may be NULL.
  */
 int ipu3cam_camera_get_control_limits(const struct ipu3cam_camera *camera,
 				      struct ipu3cam_controls *lowest,
 				      struct ipu3cam_controls *highest,
 				      struct ipu3cam_controls *defaults);
 
-/* Makes dma-bufs for a stream of a configured, stopped camera. The caller closes them. */
+/*
+ * Makes up to 32 dma-bufs for a stream of a configured, stopped camera, and returns 0. They are the
+ * caller's, and outlive the configuration and the context.
+ */
 int ipu3cam_camera_allocate_buffers(struct ipu3cam_camera *camera, unsigned int stream, int *fds,
 				    size_t count);
 
@@ -191,7 +195,7 @@ struct ipu3cam_result {
 /* The result is valid during the call. The callback may queue, but not stop, release or free. */
 typedef void (*ipu3cam_complete_fn)(void *user_data, const struct ipu3cam_result *result);
 
-/* The controls, which may be NULL, hold from the first frame. */
+/* All controls return to their defaults; those given, if not NULL, hold from the first frame. */
 int ipu3cam_camera_start(struct ipu3cam_camera *camera, const struct ipu3cam_controls *controls,
 			 ipu3cam_complete_fn complete, void *user_data);
 

@@ -173,6 +173,7 @@ int job_begin(struct session *session)
 	    requests_need_timing(&session->requests))
 		loop->raw.hidden = MAX(loop->raw.hidden, 1);
 
+	session->recovery.progress = true;
 	*job = (struct job){ .trusted = !loop->screening.untrusted };
 	if (!job->trusted)
 		loop->screening.untrusted--;

@@ -3,6 +3,9 @@
 
 #include <string.h>
 
+/* imgu_css_cfg_acc() gives the denoiser and the demosaic a width of 0 until the fourth buffer. */
+#define SETTLING_BUFFERS 4
+
 static void add_flags(struct ipu3_uapi_flags *to, const struct ipu3_uapi_flags *from)
 {
 	for (size_t i = 0; i < sizeof(*to); i++)
@@ -36,6 +39,10 @@ void params_resend(struct params *params)
 bool params_take(struct params *params, const struct plan *plan, unsigned int pipe,
 		 struct ipu3_uapi_params *buffer)
 {
+	if (params->full_buffers[pipe] < SETTLING_BUFFERS) {
+		params->full_buffers[pipe]++;
+		params->unsent[pipe] = params->known;
+	}
 	if (!any_flag(&params->unsent[pipe]))
 		return false;
 

@@ -17,6 +17,7 @@ struct params {
 	struct ipu3_uapi_params blocks;
 	struct ipu3_uapi_flags known;
 	struct ipu3_uapi_flags unsent[IMGU_PIPES];
+	uint32_t full_buffers[IMGU_PIPES]; /* sent since the start */
 
 	struct params_label newest;
 	struct params_label sent;     /* with the video pipe's last frame */

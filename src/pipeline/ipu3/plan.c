@@ -112,7 +112,8 @@ static int plan_pipes(const struct sensor_info *sensor, const struct ipu3cam_con
 		      const struct pictures *pictures, uint32_t candidates, struct plan *plan)
 {
 	struct ipu3cam_sensor_mode modes[SENSOR_MAX_MODES];
-	const struct ipu3cam_mode_request request = {
+	struct ipu3cam_pipecfg *still = plan->pipe_count > 1 ? &plan->pipes[STILL_PIPE] : NULL;
+	struct ipu3cam_mode_request request = {
 		.struct_size = sizeof(request),
 		.n_modes = sensor->mode_count,
 		.modes = modes,
@@ -124,14 +125,21 @@ static int plan_pipes(const struct sensor_info *sensor, const struct ipu3cam_con
 		.frame_duration_us = config->frame_duration_us ? config->frame_duration_us
 							       : USUAL_FRAME_DURATION_US,
 	};
+	int index;
 
 	for (uint32_t i = 0; i < sensor->mode_count; i++)
 		modes[i] = describe_mode(&sensor->modes[i], candidates & 1u << i);
 	for (unsigned int pipe = 0; pipe < IMGU_PIPES; pipe++)
 		plan->pipes[pipe].struct_size = sizeof(plan->pipes[pipe]);
 
-	return ipu3cam_pipecfg_choose_mode(&request, &plan->pipes[VIDEO_PIPE],
-					   plan->pipe_count > 1 ? &plan->pipes[STILL_PIPE] : NULL);
+	index = ipu3cam_pipecfg_choose_mode(&request, &plan->pipes[VIDEO_PIPE], still);
+	if (index < 0 || config->frame_duration_us ||
+	    modes[index].min_frame_duration_us <= SMOOTH_FRAME_DURATION_US)
+		return index;
+
+	/* Nobody asked for a rate, and the video cannot be smooth anyway, so keep the view. */
+	request.frame_duration_us = 0;
+	return ipu3cam_pipecfg_choose_mode(&request, &plan->pipes[VIDEO_PIPE], still);
 }
 
 static struct ipu3cam_rect in_active_area(const struct sensor_mode *mode, struct ipu3cam_rect rect)

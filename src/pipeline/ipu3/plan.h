@@ -9,6 +9,7 @@
 #define STILL_PIPE 1
 #define NO_STREAM (-1)
 #define USUAL_FRAME_DURATION_US 33333
+#define SMOOTH_FRAME_DURATION_US 41667
 
 struct plan {
 	const struct sensor_mode *mode;

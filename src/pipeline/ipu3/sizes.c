@@ -67,7 +67,7 @@ static struct ipu3cam_size largest_picture(const struct sensor_info *sensor,
 
 static bool makes_smooth_video(const struct sensor_info *sensor, struct ipu3cam_size size)
 {
-	const double slowest_ns = 1e9 / 24;
+	const double slowest_ns = SMOOTH_FRAME_DURATION_US * 1000.0;
 	struct plan plan;
 
 	return can_make(sensor, size, &plan) &&

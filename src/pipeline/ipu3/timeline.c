@@ -40,3 +40,12 @@ uint32_t timeline_at(const struct timeline *timeline, uint32_t frame)
 		i++;
 	return timeline->steps[i].value;
 }
+
+uint32_t timeline_peak(const struct timeline *timeline, uint32_t frame)
+{
+	uint32_t peak = timeline_at(timeline, frame);
+
+	for (uint32_t i = 0; i < timeline->count && timeline->steps[i].frame > frame; i++)
+		peak = MAX(peak, timeline->steps[i].value);
+	return peak;
+}

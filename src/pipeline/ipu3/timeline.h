@@ -23,10 +23,8 @@ void timeline_set(struct timeline *timeline, uint32_t frame, uint32_t value);
 
 uint32_t timeline_at(const struct timeline *timeline, uint32_t frame);
 
-static inline uint32_t timeline_last(const struct timeline *timeline)
-{
-	return timeline->steps[0].value;
-}
+/* The highest value from this frame on. */
+uint32_t timeline_peak(const struct timeline *timeline, uint32_t frame);
 
 static inline bool timeline_changes_after(const struct timeline *timeline, uint32_t frame)
 {

@@ -1,0 +1,58 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* Puts a test on a virtual IPU3, and lets it disturb and question that machine. */
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+/*
+ * Runs the rest of the test in a process of its own, under "ipu3cam sim" with these options and the
+ * stepped clock. It fails on any violation, and on any geometry or parameters buffer that the real
+ * driver's code refuses.
+ */
+#define ON_MACHINE(options)                                                                        \
+	if (!enter_machine(options))                                                               \
+	return
+
+bool enter_machine(const std::string &options);
+
+void inject(const std::string &fault);
+void set_scene(const std::string &setting);
+
+/* Writes a file of the user's, such as "quirks.yaml", for the contexts that are made afterwards. */
+void write_user_file(const std::string &name, const std::string &text);
+
+/* What the sensor really did for one frame. */
+struct Truth {
+	uint64_t start_ns;
+	uint32_t sequence;
+	double duration_us;
+	double exposure_us;
+	double gain;
+	double lens;
+	int width;
+	bool test_pattern;
+	std::string content;
+	std::string order;
+};
+
+std::vector<Truth> sensor_truth();
+
+/* The frame that began within a millisecond of this time. Throws if there is none. */
+const Truth &truth_at(const std::vector<Truth> &frames, uint64_t start_ns);
+
+/* How many lines of one of the trace's files hold a text. */
+int count_in_trace(const std::string &file, const std::string &text);
+
+/* A number from the machine's status: "time_ns", "ioctls" or "imgu_frames". */
+int64_t machine_count(const std::string &key);
+
+/* Whether any process has a node open whose name holds this text. */
+bool node_is_open(const std::string &text);
+
+/* Sleeps on the machine's clock. */
+void sleep_ms(int milliseconds);
+
+/* The IPA's workers, and any other children of this process. */
+std::vector<int> child_processes();

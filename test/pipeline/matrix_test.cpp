@@ -1,0 +1,106 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* Every machine, camera and listed size, on both kernels. */
+#include "rig.h"
+
+namespace
+{
+
+struct Machine {
+	std::string name;
+	size_t cameras;
+};
+
+class Matrix : public testing::TestWithParam<std::tuple<Machine, std::string>>
+{
+};
+
+std::vector<ipu3cam_size> sizes_of(const ipu3cam_camera *camera, ipu3cam_format format)
+{
+	std::vector<ipu3cam_size> sizes(ipu3cam_camera_get_sizes(camera, format, nullptr, 0));
+
+	ipu3cam_camera_get_sizes(camera, format, sizes.data(), sizes.size());
+	return sizes;
+}
+
+void check_stream(Rig &rig, const ipu3cam_config &config)
+{
+	rig.configure(config);
+	rig.start();
+	Results results = rig.capture(2);
+
+	EXPECT_EQ(dropped_frames(results), 0u);
+}
+
+void check_sizes(Rig &rig, ipu3cam_format format)
+{
+	ipu3cam_rect active = info_of(rig.camera).active_area;
+
+	for (ipu3cam_size size : sizes_of(rig.camera, format)) {
+		ipu3cam_config config = config_of({ nv12(size.width, size.height) });
+
+		SCOPED_TRACE(to_text(size));
+		config.streams[0].format = format;
+		check_stream(rig, config);
+
+		ipu3cam_rect view = rig.completed.back().metadata.scaler_crop;
+
+		if (format == IPU3CAM_FORMAT_NV12) {
+			EXPECT_GT(std::max(1.0 * view.width / active.width,
+					   1.0 * view.height / active.height),
+				  0.9)
+				<< "the view is not zoomed";
+		}
+	}
+}
+
+void check_all_roles(Rig &rig, bool mono)
+{
+	const ipu3cam_role roles[] = { IPU3CAM_ROLE_VIEWFINDER, IPU3CAM_ROLE_RAW,
+				       IPU3CAM_ROLE_STILL, IPU3CAM_ROLE_VIDEO };
+	ipu3cam_config config = config_of({});
+
+	ASSERT_EQ(ipu3cam_camera_default_config(rig.camera, roles, mono ? 2 : 4, &config), 0);
+	check_stream(rig, config);
+}
+
+} // namespace
+
+TEST_P(Matrix, EveryListedSizeStreams)
+{
+	const auto &[machine, kernel] = GetParam();
+
+	ON_MACHINE("--pixels off --machine " + machine.name + " --kernel " + kernel);
+	Rig rig;
+
+	ASSERT_EQ(rig.cameras().size(), machine.cameras) << rig.log();
+	rig.complaints.clear();
+	for (ipu3cam_camera *camera : rig.cameras()) {
+		ipu3cam_camera_info info = info_of(camera);
+		bool mono = info.bayer_order == IPU3CAM_BAYER_MONO;
+		ipu3cam_format processed = mono ? IPU3CAM_FORMAT_GREY : IPU3CAM_FORMAT_NV12;
+
+		SCOPED_TRACE(info.model);
+		ASSERT_GT(sizes_of(camera, processed).back().width, info.active_area.width * 0.95);
+		rig.acquire(camera);
+		check_sizes(rig, processed);
+		check_sizes(rig, IPU3CAM_FORMAT_RAW);
+		check_all_roles(rig, mono);
+	}
+	expect_true_metadata(rig.completed);
+	EXPECT_THAT(rig.complaints, testing::IsEmpty());
+}
+
+INSTANTIATE_TEST_SUITE_P(
+	Machines, Matrix,
+	testing::Combine(testing::Values(Machine{ "surface-go", 3 }, Machine{ "surface-pro", 3 },
+					 Machine{ "surface-laptop", 2 }, Machine{ "soraka", 2 },
+					 Machine{ "nautilus", 1 }, Machine{ "pixel-slate", 2 },
+					 Machine{ "guide", 1 }),
+			 testing::Values("6.1", "6.12")),
+	[](const auto &test) {
+		std::string name =
+			std::get<0>(test.param).name + "_linux_" + std::get<1>(test.param);
+
+		std::replace_if(name.begin(), name.end(), ispunct, '_');
+		return name;
+	});
