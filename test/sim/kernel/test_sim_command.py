@@ -153,6 +153,12 @@ def test_hardened_and_sanitised_clients_work(flags, tmp_path):
     assert run(*sim(), program, "/dev/video0").stderr == ""
 
 
+def test_libcamera_may_arrive_by_dlopen():
+    """Its tracing library waits, with the loader's lock held, for threads that call ours."""
+    program = "import ctypes, ctypes.util; print(ctypes.CDLL(ctypes.util.find_library('camera')))"
+    assert "libcamera" in run(*sim(), sys.executable, "-Sc", program).stdout
+
+
 def test_the_real_clock_gives_true_timestamps():
     program = ("import time; from sim_client import Port; port = Port().start();"
                "began = time.monotonic_ns(); first = port.video.next(60_000);"

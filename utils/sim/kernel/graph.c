@@ -11,6 +11,8 @@
 #define ID_LINK (2u << 24)
 #define ID_INTERFACE (3u << 24)
 
+/* The kernel header's mask overflows an int. */
+#define LINK_TYPE_MASK (0xfu << 28)
 #define FIXED_ON (MEDIA_LNK_FL_ENABLED | MEDIA_LNK_FL_IMMUTABLE)
 
 #define for_each_entity(entity, device)                                                            \
@@ -86,7 +88,7 @@ void graph_set_links(struct device *device, bool on)
 
 static bool is_data_link_from(const struct link *link, const struct entity *entity)
 {
-	return link->source == entity && !(link->flags & MEDIA_LNK_FL_LINK_TYPE);
+	return link->source == entity && !(link->flags & LINK_TYPE_MASK);
 }
 
 static struct entity *find_entity(struct device *device, uint32_t id)
@@ -261,7 +263,7 @@ static void list_link(struct listing *links, struct listing *interfaces, const s
 
 		list(interfaces, &interface, sizeof(interface));
 		item.source_id = interface.id;
-	} else if (link->flags & MEDIA_LNK_FL_LINK_TYPE) {
+	} else if (link->flags & LINK_TYPE_MASK) {
 		item.source_id = link->source->id;
 	} else {
 		item.source_id = pad_id(link->source, link->source_pad);

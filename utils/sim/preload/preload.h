@@ -2,7 +2,6 @@
 /* The library that carries a client's calls to the virtual IPU3. */
 #pragma once
 
-#include <dlfcn.h>
 #include <errno.h>
 #include <sys/syscall.h>
 #include <sys/uio.h>
@@ -15,24 +14,20 @@ _Static_assert(sizeof(long) == 8, "the large-file calls are taken to equal the p
 #define EXPORT __attribute__((visibility("default")))
 #define EXPORT_ALIAS(name, other) __asm__(".globl " #other "\n.set " #other ", " #name)
 
-/* The function that ours hides. Looked up at first use, as other constructors may run first. */
+/* A function that one of ours hides. The linker gathers these into one array. */
+struct real_function {
+	_Alignas(16) const char *name;
+	void *_Atomic address;
+};
+
+void *real_address(struct real_function *function);
+
 #define REAL(name)                                                                                 \
 	({                                                                                         \
-		static void *_Atomic cached;                                                       \
-		(__typeof__(name) *)real_function(&cached, #name);                                 \
+		__attribute__((section("real_functions"),                                          \
+			       used)) static struct real_function entry = { #name, NULL };         \
+		(__typeof__(name) *)real_address(&entry);                                          \
 	})
-
-static inline void *real_function(void *_Atomic *found, const char *name)
-{
-	void *function = atomic_load_explicit(found, memory_order_relaxed);
-
-	if (!function) {
-		function = dlsym(RTLD_NEXT, name);
-		atomic_store_explicit(found, function, memory_order_relaxed);
-	}
-
-	return function;
-}
 
 /* A system call that no sanitiser sees, that is no cancellation point, and that keeps errno. */
 long kernel_call(long number, long a, long b, long c, long d, long e, long f);

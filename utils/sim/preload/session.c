@@ -24,18 +24,6 @@ static pthread_mutex_t channel_lock = PTHREAD_MUTEX_INITIALIZER;
 static int channel_fd = -1;
 static uint64_t channel_inode;
 
-long kernel_call(long number, long a, long b, long c, long d, long e, long f)
-{
-	int saved_errno = errno;
-	long result = REAL(syscall)(number, a, b, c, d, e, f);
-
-	if (result == -1)
-		result = -errno;
-	errno = saved_errno;
-
-	return result;
-}
-
 /* Once, because a program may clear its environment later. */
 static void read_environment(void)
 {
