@@ -7,6 +7,7 @@
 #include <vector>
 
 #include <libcamera/base/event_notifier.h>
+#include <libcamera/base/message.h>
 #include <libcamera/base/thread.h>
 
 #include "libcamera/internal/device_enumerator.h"
@@ -121,6 +122,9 @@ bool Handler::match(DeviceEnumerator *enumerator)
 /* Runs just before libcamera disconnects the cameras, after which no request may complete. */
 void Handler::device_removed()
 {
+	/* Requests that the application has queued may still be on their way to this thread. */
+	thread()->dispatchMessages(Message::Type::InvokeMessage);
+
 	if (streaming_)
 		stop(streaming_);
 	removed_ = true;

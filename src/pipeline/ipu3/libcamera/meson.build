@@ -42,6 +42,7 @@ adapter = shared_module(adapter_name,
                         override_options: libcamera_options,
                         dependencies: [libcamera, libipu3cam_dep],
                         gnu_symbol_visibility: 'inlineshidden',
+                        install_rpath: '$ORIGIN/..',
                         install: true, install_dir: pkglibdir)
 
 # It enters programs that have no sanitizer runtime, and may need nothing but the C library.
