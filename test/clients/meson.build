@@ -1,0 +1,18 @@
+if not is_variable('adapter')
+  subdir_done()
+endif
+
+libcamera_api_test = executable('libcamera_api_test', 'libcamera_api_test.cpp',
+                                override_options: libcamera_options,
+                                dependencies: [test_deps, libcamera])
+test('libcamera_api', ipu3cam,
+     args: ['sim', '--clock', 'stepped', '--pixels', 'off', '--', ipu3cam, 'run', '--',
+            libcamera_api_test],
+     env: test_env, timeout: 600)
+
+# The distribution's programs have no sanitizer runtime for an instrumented adapter.
+if get_option('b_sanitize') == 'none'
+  python_tests += files('test_builtin_handler.py', 'test_cam.py', 'test_compliance.py',
+                        'test_first_light.py',
+                        'test_qcam.py', 'test_run_and_enable.py')
+endif

@@ -1,0 +1,411 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+/* What no stock client asks of a handler. Runs under "ipu3cam sim -- ipu3cam run". */
+
+#include <cstdlib>
+#include <fstream>
+#include <sys/eventfd.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "application.h"
+
+using namespace libcamera;
+
+#define SINCE(major, minor)                                                                        \
+	(LIBCAMERA_VERSION_MAJOR * 1000 + LIBCAMERA_VERSION_MINOR >= (major)*1000 + (minor))
+
+namespace
+{
+
+class Libcamera : public testing::Test
+{
+protected:
+	void SetUp() override
+	{
+		ASSERT_EQ(manager.start(), 0);
+		ASSERT_EQ(manager.cameras().size(), 3U);
+	}
+
+	std::shared_ptr<Camera> front() { return manager.cameras()[0]; }
+	std::shared_ptr<Camera> back() { return manager.cameras()[1]; }
+
+	CameraManager manager;
+};
+
+template <typename T>
+T reported(const Request *request, const Control<T> &control)
+{
+	const auto value = const_cast<Request *>(request)->metadata().get(control);
+
+	if (!value)
+		throw std::runtime_error(control.name() + " is not in the metadata");
+
+	return *value;
+}
+
+void inject(const std::string &fault)
+{
+	std::ofstream("/dev/ipu3cam-sim/control") << "fault " << fault << std::endl;
+}
+
+/* Device events reach the manager's thread in real time. */
+bool count_becomes(const CameraManager &manager, size_t count)
+{
+	for (int tries = 0; tries < 12000 && manager.cameras().size() != count; tries++)
+		usleep(10000);
+
+	return manager.cameras().size() == count;
+}
+
+bool another_process_can_capture()
+{
+	const int status = system("cam -c1 -C1 -s width=640,height=480 2>&1 | grep -q seq:");
+
+	return WIFEXITED(status) && WEXITSTATUS(status) == 0;
+}
+
+TEST_F(Libcamera, EveryListedSizeIsValidAsItIs)
+{
+	for (const auto &camera : manager.cameras()) {
+		for (StreamRole role : { StreamRole::Raw, StreamRole::StillCapture,
+					 StreamRole::VideoRecording, StreamRole::Viewfinder }) {
+			const auto config = camera->generateConfiguration({ role });
+			StreamConfiguration &stream = config->at(0);
+			const std::vector<Size> sizes = stream.formats().sizes(stream.pixelFormat);
+
+			EXPECT_EQ(stream.bufferCount, 8U);
+			EXPECT_FALSE(sizes.empty());
+			for (const Size &size : sizes) {
+				stream.size = size;
+				EXPECT_EQ(config->validate(), CameraConfiguration::Valid)
+					<< camera->id() << " " << role << " " << size;
+
+				/* Old libcamerasrc and pipewiresrc take no notice of a stride. */
+				if (role != StreamRole::Raw) {
+					EXPECT_EQ(stream.stride, size.width);
+				}
+			}
+		}
+	}
+}
+
+TEST_F(Libcamera, ValidateAdjustsOnceAndSaysSo)
+{
+	const auto config = front()->generateConfiguration({});
+	StreamConfiguration wish;
+
+	EXPECT_EQ(config->validate(), CameraConfiguration::Invalid);
+
+	wish.pixelFormat = formats::RGB888;
+	wish.size = { 641, 481 };
+	wish.colorSpace = ColorSpace::Rec2020;
+	for (int i = 0; i < 6; i++)
+		config->addConfiguration(wish);
+	config->at(1).pixelFormat = formats::SRGGB12;
+
+	EXPECT_EQ(config->validate(), CameraConfiguration::Adjusted);
+	EXPECT_EQ(config->validate(), CameraConfiguration::Valid);
+	ASSERT_EQ(config->size(), 4U);
+	EXPECT_EQ(config->at(0).pixelFormat, formats::NV12);
+	EXPECT_EQ(config->at(0).size.width % 2, 0U);
+	EXPECT_EQ(config->at(0).colorSpace, ColorSpace::Rec709);
+	EXPECT_EQ(config->at(0).frameSize,
+		  config->at(0).stride * config->at(0).size.height * 3 / 2);
+	EXPECT_EQ(config->at(1).pixelFormat.modifier(), formats::SBGGR10_IPU3.modifier());
+	EXPECT_EQ(config->at(1).colorSpace, ColorSpace::Raw);
+}
+
+TEST_F(Libcamera, FlipsAreGrantedAndQuarterTurnsAreNot)
+{
+	const auto config = front()->generateConfiguration({ StreamRole::Raw });
+	const PixelFormat upright = config->at(0).pixelFormat;
+#if SINCE(0, 2)
+	Orientation &asked = config->orientation;
+	const auto mirror = Orientation::Rotate0Mirror, quarter = Orientation::Rotate90;
+#else
+	Transform &asked = config->transform;
+	const auto mirror = Transform::HFlip, quarter = Transform::Rot90;
+#endif
+	const auto usual = asked;
+
+	asked = mirror;
+	config->validate();
+	EXPECT_EQ(asked, mirror);
+	EXPECT_NE(config->at(0).pixelFormat, upright) << "a flip moves the ov5693's Bayer order";
+
+	asked = quarter;
+	EXPECT_EQ(config->validate(), CameraConfiguration::Adjusted);
+	EXPECT_EQ(asked, usual);
+}
+
+#if SINCE(0, 2)
+TEST_F(Libcamera, SensorConfigurationIsMetOrRefused)
+{
+	const auto config = back()->generateConfiguration({ StreamRole::Viewfinder });
+
+	config->sensorConfig.emplace();
+	config->sensorConfig->bitDepth = 10;
+	config->sensorConfig->outputSize = { 3264, 2448 };
+	EXPECT_EQ(config->validate(), CameraConfiguration::Valid);
+
+	config->sensorConfig->outputSize = { 3000, 2000 };
+	EXPECT_EQ(config->validate(), CameraConfiguration::Invalid);
+}
+#endif
+
+TEST_F(Libcamera, RequestsMayCarryAnyOfTheStreams)
+{
+	Application app(front());
+	std::vector<Request *> requests;
+
+	ASSERT_EQ(app.configure({ StreamRole::VideoRecording, StreamRole::Viewfinder,
+				  StreamRole::StillCapture, StreamRole::Raw }),
+		  0);
+	for (unsigned int choice = 1; choice < 16; choice++) {
+		std::vector<size_t> streams;
+
+		for (size_t stream = 0; stream < 4; stream++) {
+			if (choice & 1U << stream)
+				streams.push_back(stream);
+		}
+		requests.push_back(app.new_request(streams));
+	}
+
+	ASSERT_EQ(app.camera->start(), 0);
+	app.capture(requests);
+
+	for (const Request *request : requests) {
+		for (const auto &[stream, buffer] : request->buffers()) {
+			unsigned int bytes = 0;
+
+			for (const auto &plane : buffer->metadata().planes())
+				bytes += plane.bytesused;
+			EXPECT_EQ(bytes, stream->configuration().frameSize);
+			EXPECT_EQ(static_cast<int64_t>(buffer->metadata().timestamp),
+				  reported(request, controls::SensorTimestamp));
+		}
+	}
+}
+
+TEST_F(Libcamera, StopCancelsWhatIsLeftInOrder)
+{
+	Application app(front());
+
+	ASSERT_EQ(app.configure(), 0);
+	const auto requests = app.new_requests(30);
+
+	ASSERT_EQ(app.camera->start(), 0);
+	app.queue(requests);
+	ASSERT_EQ(app.camera->stop(), 0);
+
+	EXPECT_EQ(app.completed(0), requests);
+	EXPECT_EQ(requests.back()->status(), Request::RequestCancelled);
+}
+
+TEST_F(Libcamera, FenceThatNeverSignalsCancelsOnlyItsRequest)
+{
+	Application app(front());
+	std::vector<Request *> requests;
+
+	ASSERT_EQ(app.configure(), 0);
+	for (unsigned int signalled : { 1, 0, 1 }) {
+		requests.push_back(app.new_request({}));
+		requests.back()->addBuffer(
+			app.stream(), app.buffer(),
+			std::make_unique<Fence>(UniqueFD(eventfd(signalled, 0))));
+	}
+
+	ASSERT_EQ(app.camera->start(), 0);
+	app.queue(requests);
+
+	ASSERT_EQ(app.completed(3), requests);
+	EXPECT_EQ(requests[1]->status(), Request::RequestCancelled);
+	EXPECT_TRUE(requests[1]->findBuffer(app.stream())->releaseFence());
+	EXPECT_EQ(requests[2]->status(), Request::RequestComplete);
+}
+
+TEST_F(Libcamera, BufferWithAnotherLayoutIsRefused)
+{
+	Application app(front());
+
+	ASSERT_EQ(app.configure(), 0);
+	std::vector<FrameBuffer::Plane> planes = { app.buffer()->planes()[0],
+						   app.buffer()->planes()[1] };
+
+	planes[1].offset += 4096;
+	FrameBuffer gapped(planes);
+	Request *request = app.new_request({});
+
+	request->addBuffer(app.stream(), &gapped);
+	ASSERT_EQ(app.camera->start(), 0);
+	app.queue({ request });
+	app.completed(1);
+
+	EXPECT_EQ(request->status(), Request::RequestCancelled);
+	app.capture(app.new_requests(2));
+}
+
+TEST_F(Libcamera, SecondCameraIsBusyWhileTheFirstStreams)
+{
+	Application first(front());
+
+	ASSERT_EQ(first.configure(), 0);
+	ASSERT_EQ(first.camera->start(), 0);
+	EXPECT_EQ(Application(back()).configure(), -EBUSY);
+
+	/* That camera's release must not have dropped the lock. */
+	EXPECT_FALSE(another_process_can_capture());
+	first.capture(first.new_requests(4));
+}
+
+TEST_F(Libcamera, StoppedCameraGivesWayAndComesBack)
+{
+	{
+		Application first(front()), second(back());
+
+		ASSERT_EQ(first.configure(), 0);
+		ASSERT_EQ(second.configure(), 0);
+		for (Application *app : { &first, &second, &first }) {
+			ASSERT_EQ(app->camera->start(), 0);
+			app->capture(app->new_requests(3));
+			ASSERT_EQ(app->camera->stop(), 0);
+		}
+	}
+
+	EXPECT_TRUE(another_process_can_capture());
+}
+
+TEST_F(Libcamera, ManualValuesFollowThisVersionsRules)
+{
+	Application app(front());
+
+	ASSERT_EQ(app.configure(), 0);
+	const auto requests = app.new_requests(30);
+
+	requests[8]->controls().set(controls::ExposureTime, 1000);
+	requests[12]->controls().set(controls::AeEnable, false);
+	requests[12]->controls().set(controls::ExposureTime, 2000);
+	requests[12]->controls().set(controls::AwbEnable, false);
+	requests[12]->controls().set(controls::ColourGains, { 1.5F, 2.5F });
+#if SINCE(0, 5)
+	requests[16]->controls().set(controls::AeEnable, true);
+#else
+	requests[16]->controls().set(controls::ExposureTime, 0);
+#endif
+	ASSERT_EQ(app.camera->start(), 0);
+	app.capture(requests);
+
+#if SINCE(0, 5)
+	EXPECT_GT(reported(requests[8], controls::ExposureTime), 2000);
+	EXPECT_EQ(reported(requests[11], controls::ExposureTimeMode), 0);
+	EXPECT_EQ(reported(requests[12], controls::ExposureTimeMode), 1);
+#else
+	EXPECT_NEAR(reported(requests[8], controls::ExposureTime), 1000, 20);
+#endif
+	EXPECT_NEAR(reported(requests[12], controls::ExposureTime), 2000, 20);
+	EXPECT_NEAR(reported(requests[12], controls::ColourGains)[1], 2.5, 0.01);
+	EXPECT_TRUE(reported(requests[11], controls::AwbEnable));
+	EXPECT_FALSE(reported(requests[12], controls::AwbEnable));
+	EXPECT_GT(reported(requests[29], controls::ExposureTime), 3000);
+}
+
+TEST_F(Libcamera, ControlsAtStartHoldFromTheFirstFrame)
+{
+	Application app(back());
+	ControlList initial(app.camera->controls());
+
+	ASSERT_EQ(app.configure(), 0);
+	const Rectangle whole = *app.camera->properties().get(properties::ScalerCropMaximum);
+	const Rectangle half = (whole.size() / 2).centeredTo(whole.center());
+
+	initial.set(controls::ScalerCrop, half);
+	initial.set(controls::FrameDurationLimits, { INT64_C(50000), INT64_C(50000) });
+	initial.set(controls::AfMode, controls::AfModeManual);
+	initial.set(controls::LensPosition, 2.0F);
+	initial.set(controls::draft::TestPatternMode, controls::draft::TestPatternModeColorBars);
+	ASSERT_EQ(app.camera->start(&initial), 0);
+
+	Request *first = app.new_request();
+
+	app.capture({ first });
+	EXPECT_NEAR(reported(first, controls::ScalerCrop).width, half.width, half.width / 20.0);
+	EXPECT_NEAR(reported(first, controls::FrameDuration), 50000, 50);
+	EXPECT_NEAR(reported(first, controls::LensPosition), 2, 0.05);
+	EXPECT_EQ(reported(first, controls::draft::TestPatternMode),
+		  controls::draft::TestPatternModeColorBars);
+}
+
+/* PipeWire sends a scalar for an array control, and ControlValue::get() would abort on it. */
+TEST_F(Libcamera, ControlsOfTheWrongShapeAreIgnored)
+{
+	Application app(back());
+
+	ASSERT_EQ(app.configure(), 0);
+	const auto requests = app.new_requests(2);
+
+	for (const auto &[id, info] : app.camera->controls()) {
+		requests[0]->controls().set(id->id(), info.max());
+
+		/* libcamera itself reads this one. */
+		if (id != &controls::AeEnable)
+			requests[1]->controls().set(id->id(), ControlValue(Size(1, 1)));
+	}
+
+	ASSERT_EQ(app.camera->start(), 0);
+	app.capture(requests);
+}
+
+TEST_F(Libcamera, DeadSensorEndsRequestsWithAnErrorAndTheNextStartWorks)
+{
+	Application app(front());
+
+	ASSERT_EQ(app.configure(), 0);
+	const auto requests = app.new_requests(4);
+
+	inject("sensor-silent=forever");
+	ASSERT_EQ(app.camera->start(), 0);
+	app.queue(requests);
+	EXPECT_EQ(app.completed(4), requests);
+	for (const Request *request : requests) {
+		const FrameMetadata &frame = request->findBuffer(app.stream())->metadata();
+
+		EXPECT_EQ(frame.status, FrameMetadata::FrameError);
+		EXPECT_EQ(frame.planes()[0].bytesused, 0U);
+	}
+
+	app.camera->stop();
+	inject("clear");
+	ASSERT_EQ(app.camera->start(), 0);
+	app.capture(app.new_requests(4));
+}
+
+TEST_F(Libcamera, UnpluggedCameraEndsItsRequestsAndReturns)
+{
+	{
+		Application app(front());
+
+		ASSERT_EQ(app.configure(), 0);
+		const auto requests = app.new_requests(30);
+
+		ASSERT_EQ(app.camera->start(), 0);
+		app.queue(requests);
+		inject("unplug");
+
+		ASSERT_TRUE(count_becomes(manager, 0));
+		EXPECT_EQ(app.completed(0), requests);
+		EXPECT_NE(requests.back()->findBuffer(app.stream())->metadata().status,
+			  FrameMetadata::FrameSuccess);
+		EXPECT_EQ(app.camera->start(), -ENODEV);
+	}
+
+	inject("replug");
+	ASSERT_TRUE(count_becomes(manager, 3));
+
+	Application app(front());
+
+	ASSERT_EQ(app.configure(), 0);
+	ASSERT_EQ(app.camera->start(), 0);
+	app.capture(app.new_requests(4));
+}
+
+} /* namespace */

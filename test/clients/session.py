@@ -1,0 +1,152 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
+"""A private desktop session: its own folders, D-Bus, X server, PipeWire and portal."""
+
+import json
+import os
+import re
+import shlex
+import signal
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import dbus
+
+from rig import IPU3CAM, sim
+
+DEADLINE_S = 120
+UNITS = ["pipewire", "wireplumber"]
+
+# Nothing is started on demand, so the session holds only what the test starts.
+BUS_CONFIG = """<busconfig><type>session</type><listen>{address}</listen>
+<policy context="default"><allow send_destination="*"/><allow receive_sender="*"/><allow own="*"/>
+</policy></busconfig>"""
+
+
+def wait_for(condition, what):
+    deadline = time.monotonic() + DEADLINE_S
+    while not (value := condition()):
+        assert time.monotonic() < deadline, f"gave up waiting for {what}"
+        time.sleep(0.1)
+    return value
+
+
+def drop_in_environment(path):
+    """The assignments of a drop-in, unquoted as systemd would."""
+    return [re.sub(r"\\x(..)", lambda code: chr(int(code[1], 16)), text).replace("%%", "%")
+            for text in re.findall(r'^Environment="(.*)"$', path.read_text(), re.MULTILINE)]
+
+
+class Session:
+    def __init__(self):
+        # Not pytest's folder, whose path can be too long for a socket.
+        self._folder = tempfile.TemporaryDirectory(prefix="ipu3cam-")
+        self.home = Path(self._folder.name)
+        self.processes = {}
+        self.env = {
+            "PATH": os.environ["PATH"], "HOME": str(self.home), "XDG_RUNTIME_DIR": str(self.home),
+            "XDG_CURRENT_DESKTOP": "GNOME", "GSETTINGS_BACKEND": "memory", "GIO_USE_VFS": "local",
+            "NO_AT_BRIDGE": "1", "LIBCAMERA_LOG_NO_COLOR": "1", "PYTHONDONTWRITEBYTECODE": "1",
+            "DBUS_SESSION_BUS_ADDRESS": f"unix:path={self.home}/bus",
+            "DBUS_SYSTEM_BUS_ADDRESS": f"unix:path={self.home}/no-system-bus",
+        }
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *exception):
+        for name in reversed(self.processes):
+            self.stop(name)
+            print(f"--- {name}\n{self.log(name)[-3000:]}")
+        self._folder.cleanup()
+
+    def start(self, name, *command, **options):
+        with open(self.home / f"{name}.log", "w") as log:
+            self.processes[name] = subprocess.Popen(
+                [str(word) for word in command], env=self.env, stdin=subprocess.DEVNULL,
+                stdout=log, stderr=log, start_new_session=True, **options)
+
+    def stop(self, name):
+        process = self.processes[name]
+        process.terminate()
+        try:
+            return process.wait(DEADLINE_S)
+        except subprocess.TimeoutExpired:
+            os.killpg(process.pid, signal.SIGKILL)
+            return process.wait()
+
+    def log(self, name):
+        return (self.home / f"{name}.log").read_text(errors="replace")
+
+    def run(self, *command, **options):
+        result = subprocess.run([str(word) for word in command], env=self.env, text=True,
+                                capture_output=True, timeout=DEADLINE_S, **options)
+        assert result.returncode == 0, f"{command}\n{result.stdout}\n{result.stderr}"
+        return result.stdout
+
+    def wait_for(self, condition, what):
+        def alive_and_ready():
+            self.assert_all_running()
+            return condition()
+        return wait_for(alive_and_ready, what)
+
+    def assert_all_running(self):
+        assert not [name for name, process in self.processes.items() if process.poll() is not None]
+
+    def start_x(self):
+        reader, writer = os.pipe()
+        self.start("x", "Xvfb", "-displayfd", writer, "-screen", "0", "1024x900x24",
+                   "-nolisten", "tcp", "-noreset", pass_fds=[writer])
+        os.close(writer)
+        with open(reader) as display:
+            self.env["DISPLAY"] = f":{int(display.readline())}"
+
+    def start_bus(self):
+        address = self.env["DBUS_SESSION_BUS_ADDRESS"]
+        (self.home / "bus.conf").write_text(BUS_CONFIG.format(address=address))
+        self.start("bus", "dbus-daemon", "--nofork", "--print-address",
+                   f"--config-file={self.home}/bus.conf")
+        self.wait_for(lambda: "guid=" in self.log("bus"), "D-Bus")
+        self.bus = dbus.bus.BusConnection(address)
+        self.bus.set_exit_on_disconnect(False)
+
+    def start_service(self, program, bus_name):
+        self.start(program, f"/usr/libexec/{program}")
+        self.wait_for(lambda: self.bus.name_has_owner(bus_name), bus_name)
+
+    def enable(self):
+        """Runs ipu3cam enable, and returns what systemd would add to each unit's environment."""
+        self.run(IPU3CAM, "enable")
+        units = self.home / ".config/systemd/user"
+        return {unit: drop_in_environment(units / f"{unit}.service.d/ipu3cam.conf")
+                for unit in UNITS}
+
+    def start_pipewire(self, environments, *sim_options):
+        """Runs both daemons on one virtual IPU3, confined as their units are."""
+        def service(unit):
+            words = [sys.executable, str(Path(__file__).with_name("run_as_unit.py")), unit]
+            return f"{shlex.join(words + environments[unit])} 2>$HOME/{unit}.log &"
+
+        # The shell ends, and with it the virtual IPU3, as soon as either daemon does.
+        self.start("daemons", *sim(*sim_options), "bash", "-c", f"""
+            trap 'kill $(jobs -p); wait; exit 0' TERM
+            {service("pipewire")}
+            until [ -S $XDG_RUNTIME_DIR/pipewire-0 ]; do sleep 0.05; done
+            {service("wireplumber")}
+            wait -n; tail $HOME/*.log; kill $(jobs -p); exit 1""")
+        self.wait_for((self.home / "wireplumber.log").exists, "PipeWire")
+
+    def objects(self, kind):
+        # Objects that change during the dump follow it in further arrays.
+        dump, _ = json.JSONDecoder().raw_decode(self.run("pw-dump", "--no-colors"))
+        return [item for item in dump if item.get("type") == f"PipeWire:Interface:{kind}"]
+
+    def wait_for_cameras(self, count):
+        def cameras():
+            found = {node["info"]["props"]["api.libcamera.path"]: node
+                     for node in self.objects("Node")
+                     if "api.libcamera.path" in node["info"]["props"]}
+            return found if len(found) >= count else None
+        return self.wait_for(cameras, f"{count} cameras")

@@ -1,0 +1,38 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
+"""libcamera's lc-compliance, on every camera of every machine."""
+
+import re
+
+import pytest
+
+from clients import OURS, cam, listed_ids
+from rig import run, sim
+
+BUFFERS = 8
+
+
+def comply(machine, camera, *options):
+    output = run(*sim("--machine", machine, "--pixels", "off"), *OURS,
+                 "lc-compliance", "-c", camera, *options).stdout
+
+    assert re.search(r"\[  PASSED  \] [1-9]", output) and "FAILED" not in output
+    for name in re.findall(r"\[  SKIPPED \] (\S+) \(", output):
+        assert int(name.rpartition("_")[2]) < BUFFERS, f"{name} was skipped"
+
+
+def cameras(machine):
+    ids = listed_ids(cam("--list", machine=["--machine", machine]).stdout)
+    assert ids
+    return ids
+
+
+@pytest.mark.parametrize("index", range(3))
+def test_whole_suite(index):
+    comply("surface-go", cameras("surface-go")[index])
+
+
+@pytest.mark.parametrize("machine", ["surface-pro", "surface-laptop", "soraka", "nautilus",
+                                     "pixel-slate", "guide"])
+def test_each_case_at_one_length(machine):
+    for camera in cameras(machine):
+        comply(machine, camera, "--filter", f"*_{BUFFERS}")
