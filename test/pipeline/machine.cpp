@@ -37,15 +37,6 @@ std::vector<std::string> lines_of(const std::string &path)
 	return lines;
 }
 
-std::string shell_word(const std::string &word)
-{
-	std::string text = "'";
-
-	for (char c : word)
-		text += c == '\'' ? std::string("'\\''") : std::string(1, c);
-	return text + "'";
-}
-
 int run_shell(const std::string &command, std::string &output)
 {
 	FILE *pipe = popen((command + " 2>&1").c_str(), "r");
@@ -118,6 +109,15 @@ Json status()
 }
 
 } // namespace
+
+std::string shell_word(const std::string &word)
+{
+	std::string text = "'";
+
+	for (char c : word)
+		text += c == '\'' ? std::string("'\\''") : std::string(1, c);
+	return text + "'";
+}
 
 bool enter_machine(const std::string &options)
 {

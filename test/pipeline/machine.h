@@ -17,6 +17,9 @@
 
 bool enter_machine(const std::string &options);
 
+/* Quotes a path for those options. */
+std::string shell_word(const std::string &word);
+
 void inject(const std::string &fault);
 void set_scene(const std::string &setting);
 

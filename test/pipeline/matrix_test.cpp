@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Every machine, camera and listed size, on both kernels. */
+#include "folders.h"
 #include "rig.h"
 
 namespace
@@ -63,16 +64,11 @@ void check_all_roles(Rig &rig, bool mono)
 	check_stream(rig, config);
 }
 
-} // namespace
-
-TEST_P(Matrix, EveryListedSizeStreams)
+void check_machine(size_t cameras)
 {
-	const auto &[machine, kernel] = GetParam();
-
-	ON_MACHINE("--pixels off --machine " + machine.name + " --kernel " + kernel);
 	Rig rig;
 
-	ASSERT_EQ(rig.cameras().size(), machine.cameras) << rig.log();
+	ASSERT_EQ(rig.cameras().size(), cameras) << rig.log();
 	rig.complaints.clear();
 	for (ipu3cam_camera *camera : rig.cameras()) {
 		ipu3cam_camera_info info = info_of(camera);
@@ -88,6 +84,23 @@ TEST_P(Matrix, EveryListedSizeStreams)
 	}
 	expect_true_metadata(rig.completed);
 	EXPECT_THAT(rig.complaints, testing::IsEmpty());
+}
+
+} // namespace
+
+TEST(RareSensorMatrix, EveryListedSizeStreams)
+{
+	ON_MACHINE("--pixels off --machine " +
+		   shell_word(source_path("test/pipeline/rare-sensors.yaml")));
+	check_machine(3);
+}
+
+TEST_P(Matrix, EveryListedSizeStreams)
+{
+	const auto &[machine, kernel] = GetParam();
+
+	ON_MACHINE("--pixels off --machine " + machine.name + " --kernel " + kernel);
+	check_machine(machine.cameras);
 }
 
 INSTANTIATE_TEST_SUITE_P(

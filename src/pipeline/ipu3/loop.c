@@ -146,6 +146,15 @@ void loop_close(struct session *session)
 	memset(loop, 0, sizeof(*loop));
 }
 
+/* On a busy machine they go on all the time, so only the first is worth the user's notice. */
+static void report_drop(struct session *session, uint32_t frames, const char *where)
+{
+	log_write(session->log, session->loop.has_dropped ? IPU3CAM_LOG_DEBUG : IPU3CAM_LOG_INFO,
+		  "%s: %u %s dropped %s", session->name, frames,
+		  frames == 1 ? "frame was" : "frames were", where);
+	session->loop.has_dropped = true;
+}
+
 static int capture(struct session *session)
 {
 	struct loop *loop = &session->loop;
@@ -158,8 +167,7 @@ static int capture(struct session *session)
 		return ret;
 
 	if (loop->captures++ && frame->sequence > expected)
-		log_debug(session->log, "%s: %u frames were dropped before frame %u", session->name,
-			  frame->sequence - expected, frame->sequence);
+		report_drop(session, frame->sequence - expected, "in the CIO2");
 
 	ret = screening_check_mode(&loop->screening, &loop->schedule.last_sync, frame);
 	if (loop->screening.mode_doubts)
@@ -171,7 +179,8 @@ static int capture(struct session *session)
 		return FAULT_SUSPENDED;
 	}
 
-	raw_queue_trim(&loop->raw);
+	if (raw_queue_trim(&loop->raw))
+		report_drop(session, 1, "while waiting for the ImgU");
 	return ret;
 }
 

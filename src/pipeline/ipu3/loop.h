@@ -45,7 +45,6 @@ struct turn {
 /* A zeroed one is closed. */
 struct loop {
 	struct params params;
-	bool is_open;
 
 	struct cio2 cio2;
 	struct raw_queue raw;
@@ -63,11 +62,13 @@ struct loop {
 	struct turn turn;
 	struct request *lagging; /* its pictures come out with the next job */
 	struct screening screening;
-	bool params_refused;
 
 	uint32_t captures;
-	bool serving; /* a request has had a frame */
 	uint32_t sequence_offset;
+	bool is_open;
+	bool serving; /* a request has had a frame */
+	bool has_dropped;
+	bool params_refused;
 };
 
 /* Starts the hardware and the IPA on the session's plan. On failure it is closed again. */

@@ -1,8 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "params.h"
 
-#include <string.h>
-
 /* imgu_css_cfg_acc() gives the denoiser and the demosaic a width of 0 until the fourth buffer. */
 #define SETTLING_BUFFERS 4
 
@@ -14,9 +12,11 @@ static void add_flags(struct ipu3_uapi_flags *to, const struct ipu3_uapi_flags *
 
 static bool any_flag(const struct ipu3_uapi_flags *flags)
 {
-	static const struct ipu3_uapi_flags none;
-
-	return memcmp(flags, &none, sizeof(none)) != 0;
+	for (size_t i = 0; i < sizeof(*flags); i++) {
+		if (((const uint8_t *)flags)[i])
+			return true;
+	}
+	return false;
 }
 
 void params_update(struct params *params, const struct ipa_reply *reply)

@@ -181,14 +181,15 @@ int raw_queue_capture(struct raw_queue *queue, const struct raw_frame **captured
 	return 1;
 }
 
-void raw_queue_trim(struct raw_queue *queue)
+bool raw_queue_trim(struct raw_queue *queue)
 {
 	if (queue->captured <= MOST_WAITING || queue->frames[0].own < 0)
-		return;
+		return false;
 
 	raw_queue_recycle(queue, &queue->frames[0]);
 	queue->captured--;
 	remove_frame(queue, 0);
+	return true;
 }
 
 bool raw_queue_take(struct raw_queue *queue, struct raw_frame *frame)

@@ -51,8 +51,8 @@ int raw_queue_refill(struct raw_queue *queue);
 /* Returns 1 with the frame that the CIO2 has finished, or 0 if there is none. */
 int raw_queue_capture(struct raw_queue *queue, const struct raw_frame **frame);
 
-/* Gives up the oldest captured frame if it is ours and too many are waiting for the ImgU. */
-void raw_queue_trim(struct raw_queue *queue);
+/* Drops the oldest captured frame, and returns true, if it is ours and too many are waiting. */
+bool raw_queue_trim(struct raw_queue *queue);
 
 /* Takes the oldest captured frame. Returns true if it is to serve the first waiting request. */
 bool raw_queue_take(struct raw_queue *queue, struct raw_frame *frame);

@@ -22,8 +22,9 @@ static uint64_t timeout_ns(const struct session *session)
 {
 	const struct schedule *schedule = &session->loop.schedule;
 	const struct frame_clock *clock = &schedule->clock;
-	uint32_t lines = MAX(timeline_peak(clock->frame_lines, clock->end.frame),
-			     timeline_peak(&schedule->wanted[SENSOR_FRAME_LINES], clock->end.frame));
+	uint32_t lines =
+		MAX(timeline_peak(clock->frame_lines, clock->end.frame),
+		    timeline_peak(&schedule->wanted[SENSOR_FRAME_LINES], clock->end.frame));
 
 	return SILENCE_NS * (1 + MIN(session->recovery.failures, 2)) +
 	       (uint64_t)(SILENT_FRAMES * lines * clock->line_ns);
