@@ -10,6 +10,7 @@ library_sources = files(
   'formats.c',
   'frame_clock.c',
   'imgu.c',
+  'inspect.c',
   'job.c',
   'lens.c',
   'log.c',
