@@ -1,0 +1,250 @@
+// SPDX-License-Identifier: LGPL-2.1-or-later
+/* The checks that open the devices, and end by taking a frame from each camera. */
+
+#include <errno.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#include <ipu3cam/inspect.h>
+#include <ipu3cam/ipa_session.h>
+
+#include "../fields.h"
+#include "../selftest/bench.h"
+#include "../selftest/profile_file.h"
+#include "../stream.h"
+#include "report.h"
+
+#define MAX_MESSAGES 16
+#define MESSAGE_BYTES 640
+
+#define PERMISSION_ADVICE                                                                          \
+	"Run 'sudo usermod -aG video $USER' and log in again, or use the machine's own desktop."
+
+struct examination {
+	struct report *report;
+	struct ipu3cam_context *context;
+	bool has_imgu;
+
+	/* The library's warnings and errors, since they were last reported. */
+	char messages[MAX_MESSAGES][MESSAGE_BYTES];
+	unsigned int message_count;
+};
+
+static void keep_message(void *user_data, enum ipu3cam_log_level level, const char *message)
+{
+	struct examination *exam = user_data;
+
+	if (level < IPU3CAM_LOG_WARNING) {
+		log_to_stderr(NULL, level, message);
+		return;
+	}
+
+	for (unsigned int i = 0; i < exam->message_count; i++) {
+		if (!strncmp(exam->messages[i], message, MESSAGE_BYTES - 1))
+			return;
+	}
+	if (exam->message_count < MAX_MESSAGES)
+		snprintf(exam->messages[exam->message_count++], MESSAGE_BYTES, "%s", message);
+}
+
+static void report_messages(struct examination *exam)
+{
+	for (unsigned int i = 0; i < exam->message_count; i++)
+		report_add(exam->report, FINDING_WARNING, "library", NULL, "%s", exam->messages[i]);
+	exam->message_count = 0;
+}
+
+static bool open_devices(struct examination *exam)
+{
+	const struct ipu3cam_context_options options = {
+		.struct_size = sizeof(options),
+		.log = keep_message,
+		.log_user_data = exam,
+	};
+	int ret = ipu3cam_context_new(&options, &exam->context);
+	const char *cause = exam->message_count ? exam->messages[exam->message_count - 1]
+						: "there is no media node for the CIO2";
+
+	if (ret == -EACCES || ret == -EPERM)
+		report_add(exam->report, FINDING_PROBLEM, "permission", PERMISSION_ADVICE,
+			   "You have no permission to use the cameras (%s)", cause);
+	else if (ret)
+		report_add(
+			exam->report, FINDING_PROBLEM, "cannot-open",
+			"In a container, pass in /dev/media*, /dev/video* and /dev/v4l-subdev*. Otherwise see 'sudo dmesg | grep ipu3'.",
+			"The IPU3 cannot be opened: %s", cause);
+
+	return !ret;
+}
+
+static bool check_nodes(struct examination *exam)
+{
+	struct ipu3cam_entity entity = { .struct_size = sizeof(entity) };
+
+	for (unsigned int i = 0; !ipu3cam_context_get_entity(exam->context, i, &entity); i++) {
+		exam->has_imgu |= !strcmp(entity.media, "ipu3-imgu");
+		if (*entity.node && access(entity.node, R_OK | W_OK) && errno != ENOENT) {
+			report_add(exam->report, FINDING_PROBLEM, "permission", PERMISSION_ADVICE,
+				   "You have no permission to open %s (%s)", entity.node,
+				   entity.name);
+			return false;
+		}
+	}
+
+	return true;
+}
+
+static bool check_idle(struct examination *exam)
+{
+	struct ipu3cam_entity entity = { .struct_size = sizeof(entity) };
+	char holders[256] = "";
+
+	if (!ipu3cam_context_is_in_use(exam->context))
+		return true;
+
+	if (!ipu3cam_context_get_entity(exam->context, 0, &entity))
+		name_lock_holders(entity.media_node, holders, sizeof(holders));
+	report_add(
+		exam->report, FINDING_PROBLEM, "in-use",
+		"The IPU3 runs one camera at a time. Close that program, or the application that PipeWire serves.",
+		"A camera is in use by %s, so none was tried",
+		*holders ? holders : "another program");
+	return false;
+}
+
+/* A wedged ImgU starts without complaint, so only a frame can tell. */
+static bool check_imgu(struct examination *exam)
+{
+	struct bench *bench;
+	int ret = bench_new(keep_message, exam, &bench);
+
+	if (!ret)
+		ret = bench_run(bench, NULL, 1);
+	bench_free(bench);
+
+	if (!ret) {
+		report_add(exam->report, FINDING_OK, "imgu", NULL, "The ImgU processes frames");
+	} else if (ret == -ETIMEDOUT || ret == -EBUSY) {
+		exam->message_count = 0;
+		report_add(
+			exam->report, FINDING_PROBLEM, "imgu-wedged",
+			"Run 'sudo modprobe -r ipu3_imgu && sudo modprobe ipu3_imgu', or reboot.",
+			"The ImgU is wedged: it processes nothing, as after a program gave it impossible sizes");
+	} else {
+		report_messages(exam);
+		report_add(exam->report, FINDING_PROBLEM, "imgu-failed",
+			   "See 'sudo dmesg | grep imgu'.", "The ImgU failed: %s", strerror(-ret));
+	}
+
+	return !ret;
+}
+
+static enum stream_verdict note_frame(void *user_data, const struct stream_frame *frame)
+{
+	*(bool *)user_data = true;
+	return STREAM_DONE;
+}
+
+static void try_camera(struct examination *exam, struct ipu3cam_camera *camera,
+		       const struct ipu3cam_camera_info *info)
+{
+	const enum ipu3cam_role role = IPU3CAM_ROLE_VIEWFINDER;
+	struct ipu3cam_config config = { .struct_size = sizeof(config) };
+	bool came = false;
+
+	if (ipu3cam_camera_default_config(camera, &role, 1, &config) >= 0)
+		stream_run(exam->context, camera, &config, NULL, note_frame, &came);
+	report_messages(exam);
+
+	if (came)
+		report_add(exam->report, FINDING_OK, "frames", NULL, "The %s gives frames of %ux%u",
+			   info->model, config.streams[0].size.width,
+			   config.streams[0].size.height);
+	else if (!stream_interrupted())
+		report_add(
+			exam->report, FINDING_PROBLEM, "no-frames",
+			"If the warnings above do not say why, 'sudo dmesg' may. Reboot, and report it if it stays so.",
+			"The %s gives no frames", info->model);
+}
+
+static void check_tuning(struct report *report, const char *model)
+{
+	char path[PATH_MAX], generic[PATH_MAX] = "";
+	int ret = ipu3cam_ipa_find_tuning(model, path, sizeof(path));
+
+	path_of(PATH_DATA, "tuning/generic.yaml", generic);
+	if (ret)
+		report_add(report, FINDING_PROBLEM, "tuning-missing", "Install ipu3cam again.",
+			   "The %s has no tuning: %s", model, strerror(-ret));
+	else if (!strcmp(path, generic))
+		report_add(report, FINDING_WARNING, "tuning-generic",
+			   "'ipu3cam tune' makes one for this camera.",
+			   "The %s has only the generic tuning, %s", model, path);
+	else
+		report_add(report, FINDING_OK, "tuning", NULL, "The %s's tuning is %s", model,
+			   path);
+}
+
+static void check_cameras(struct examination *exam, bool may_stream)
+{
+	struct ipu3cam_camera *camera;
+
+	for (unsigned int i = 0; (camera = ipu3cam_context_get_camera(exam->context, i)); i++) {
+		struct ipu3cam_camera_info info = { .struct_size = sizeof(info) };
+
+		ipu3cam_camera_get_info(camera, &info);
+		report_add(exam->report, FINDING_OK, "camera", NULL, "Camera %u is the %s %s, %s%s",
+			   i + 1, name_of(location_names, info.location), info.model,
+			   info.lens ? "with the lens " : "with fixed focus",
+			   info.lens ? info.lens : "");
+		check_tuning(exam->report, info.model);
+		if (may_stream && !stream_interrupted())
+			try_camera(exam, camera, &info);
+	}
+}
+
+static void check_profile(struct report *report)
+{
+	char path[PATH_MAX];
+
+	if (!profile_file_path(path) && !access(path, F_OK))
+		report_add(report, FINDING_OK, "profile", NULL, "Your hardware profile is %s",
+			   path);
+	else
+		report_add(report, FINDING_OK, "profile", "'ipu3cam doctor --selftest' does that.",
+			   "You have not measured this machine's hardware profile");
+}
+
+static void examine(struct examination *exam)
+{
+	bool has_camera = ipu3cam_context_get_camera(exam->context, 0);
+	bool may_stream;
+
+	if (check_binding(exam->report, has_camera ? FINDING_WARNING : FINDING_PROBLEM) &&
+	    !has_camera)
+		return;
+
+	report_messages(exam);
+	if (!has_camera) {
+		report_add(
+			exam->report, FINDING_PROBLEM, "no-camera",
+			"The kernel may not know this machine's sensors: see 'sudo dmesg | grep -E \"ipu|cio2\"'.",
+			"The IPU3 has no usable camera");
+		return;
+	}
+
+	may_stream = check_nodes(exam) && check_idle(exam) && exam->has_imgu && check_imgu(exam);
+	check_cameras(exam, may_stream);
+	check_profile(exam->report);
+}
+
+void check_devices(struct report *report)
+{
+	struct examination exam = { .report = report };
+
+	if (open_devices(&exam))
+		examine(&exam);
+	ipu3cam_context_free(exam.context);
+}

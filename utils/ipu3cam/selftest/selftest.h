@@ -1,0 +1,14 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/* Measures the hardware profile. docs/first-run.md gives the methods. */
+#pragma once
+
+#include <stdbool.h>
+
+struct selftest_options {
+	const char *camera; /* NULL for all */
+	bool as_json;
+	bool save;
+};
+
+/* Returns the exit status. */
+int selftest_run(const struct selftest_options *options);
