@@ -1,16 +1,19 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 /* The process in which an IPA module runs. The library starts it; see protocol.h. */
 
+#include <link.h>
 #include <malloc.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/auxv.h>
 #include <sys/eventfd.h>
 #include <sys/mman.h>
 #include <sys/stat.h>
 #include <sys/syscall.h>
 #include <unistd.h>
 
+#include "common/util.h"
 #include "confine.h"
 #include "turns.h"
 
@@ -37,6 +40,27 @@ static struct worker_shared *map_shared(void)
 	return memory == MAP_FAILED ? NULL : memory;
 }
 
+/* The few pages of system libraries that a turn needs come back from the page cache. */
+static int release_library_pages(struct dl_phdr_info *object, size_t size, void *data)
+{
+	uintptr_t page_bytes = getauxval(AT_PAGESZ);
+
+	if (*object->dlpi_name != '/' || !strcmp(object->dlpi_name, CONFINED_MODULE_PATH))
+		return 0;
+
+	for (int i = 0; i < object->dlpi_phnum; i++) {
+		const ElfW(Phdr) *segment = &object->dlpi_phdr[i];
+		uintptr_t start = object->dlpi_addr + segment->p_vaddr;
+		uintptr_t end = ROUND_DOWN(start + segment->p_filesz, page_bytes);
+
+		start = ROUND_UP(start, page_bytes);
+		if (segment->p_type == PT_LOAD && !(segment->p_flags & PF_W) && end > start)
+			madvise((void *)start, end - start, MADV_DONTNEED);
+	}
+
+	return 0;
+}
+
 static void serve(struct worker_shared *shared, const struct tunings *tunings)
 {
 	struct loaded_module loaded = { 0 };
@@ -48,8 +72,9 @@ static void serve(struct worker_shared *shared, const struct tunings *tunings)
 
 	turn_create(&loaded, CONFINED_MODULE_PATH, shared, tunings);
 
-	/* Parsing took more memory than running will. */
+	/* Loading and parsing took more memory than running will. */
 	malloc_trim(0);
+	dl_iterate_phdr(release_library_pages, NULL);
 
 	while (!eventfd_write(WORKER_FD_REPLY, 1) && loaded.module &&
 	       !eventfd_read(WORKER_FD_REQUEST, &requests))

@@ -51,6 +51,6 @@ struct worker_shared {
 	/* The large parts come last; pages that are never used cost nothing. */
 	char tuning_name[WORKER_NAME_BYTES];
 	struct worker_log_line log[WORKER_LOG_LINES];
-	struct ipu3_uapi_params params __attribute__((aligned(64)));
-	struct ipu3_uapi_stats_3a stats __attribute__((aligned(64)));
+	struct ipu3_uapi_params params;
+	struct ipu3_uapi_stats_3a stats;
 };
