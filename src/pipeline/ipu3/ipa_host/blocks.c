@@ -43,14 +43,19 @@
 
 bool params_tidy_use(struct ipu3_uapi_params *params)
 {
-	struct ipu3_uapi_flags known = { 0 };
+	struct ipu3_uapi_flags rest;
+	uint32_t words[3];
 
 	params->use.gdc = params->use.obgrid = params->use.acc_ytm = params->use.acc_bds = 0;
+	rest = params->use;
 
-#define KEEP_BIT(bit, block) known.bit = params->use.bit
-	FOR_EACH_BLOCK(KEEP_BIT);
+#define CLEAR_BIT(bit, block) rest.bit = 0
+	FOR_EACH_BLOCK(CLEAR_BIT);
 
-	return !memcmp(&known, &params->use, sizeof(known));
+	_Static_assert(sizeof(words) == sizeof(rest), "the use bits fill three words");
+	memcpy(words, &rest, sizeof(words));
+
+	return !(words[0] | words[1] | words[2]);
 }
 
 /* By offset: the blocks' types claim an alignment that their places do not have. */

@@ -163,7 +163,7 @@ static void note_lateness(struct ipa_host *host)
 		if (!(host->late_turns & (host->late_turns - 1)))
 			log_warning(
 				&host->plan.log,
-				"the IPA is late (%u times so far); keeping its last parameters",
+				"the IPA is late, so a frame keeps the last parameters (%u so far)",
 				host->late_turns);
 	}
 }

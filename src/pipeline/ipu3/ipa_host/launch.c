@@ -138,6 +138,11 @@ static int try_tuning(struct launch *launch, const char *path, const void *bytes
 	return error ? error : start_module(launch);
 }
 
+static bool may_be_the_tuning(const struct launch *launch, int error)
+{
+	return error != -ENOEXEC && (!is_shortage(error) || launch->instance->module_may_have_run);
+}
+
 static int try_tunings(struct launch *launch)
 {
 	const struct ipu3cam_ipa_session_options *options = launch->options;
@@ -155,8 +160,8 @@ static int try_tunings(struct launch *launch)
 	else
 		error = try_tuning(launch, path, NULL, 0);
 
-	if (!error || is_shortage(error) || find_tuning(&plan->config.sensor, true, path) ||
-	    !strcmp(path, plan->tuning_name))
+	if (!error || !may_be_the_tuning(launch, error) ||
+	    find_tuning(&plan->config.sensor, true, path) || !strcmp(path, plan->tuning_name))
 		return error;
 
 	log_error(&plan->log, "using the shipped tuning %s instead of %s", path, plan->tuning_name);
