@@ -233,6 +233,8 @@ TEST(Yaml, NamesFileLineAndKeyOfAMistake)
 		  "8: 'caf\ufffd' is in an unknown encoding; save the file as UTF-8" },
 		{ "version: 1", "version: 2",
 		  "1: version: 2 is too new; this release reads up to version 1" },
+		{ "version", "```yaml\nversion",
+		  "1: a backquote; remove any ``` lines that came with pasted text" },
 		{ "  zones", "\tzones", "4: YAML is indented with spaces, not tabs" },
 		{ "name", "---\nname", "9: a second document; the file may hold only one" },
 		{ "name", "\0name"s, "8: control character 0x00; this is not a text file" },

@@ -39,11 +39,16 @@ static char character_at(const char *text, size_t index)
 static bool fail_syntax(struct parser *parser)
 {
 	const yaml_parser_t *yaml = &parser->yaml;
+	char culprit = character_at(parser->text, yaml->problem_mark.index);
 	size_t line = yaml->problem_mark.line + 1;
 
 	if (yaml->error == YAML_MEMORY_ERROR || !yaml->problem)
 		return yaml_fail_file(parser->file, -ENOMEM, 0, "out of memory");
-	if (character_at(parser->text, yaml->problem_mark.index) == '\t')
+	if (culprit == '`')
+		return yaml_fail_file(
+			parser->file, -EINVAL, line,
+			"a backquote; remove any ``` lines that came with pasted text");
+	if (culprit == '\t')
 		return yaml_fail_file(parser->file, -EINVAL, line,
 				      "YAML is indented with spaces, not tabs");
 	if (yaml->context)
