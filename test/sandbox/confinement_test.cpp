@@ -45,13 +45,14 @@ TEST_P(Nonsense, NeverReachesTheCaller)
 	ASSERT_EQ(start(orders(GetParam().deed, 2)), 0) << log;
 	ASSERT_EQ(run(), 0) << log;
 	const ipu3cam_ipa_output good_output = output;
-	const auto good_params = std::make_unique<ipu3_uapi_params>(*params);
+	auto params_bytes = [&] { return std::string((char *)params.get(), sizeof(*params)); };
+	const std::string good_params = params_bytes();
 
 	EXPECT_EQ(run(), -EPROTO);
 
 	EXPECT_THAT(log, HasSubstr(GetParam().cause));
 	EXPECT_EQ(output.params_id, good_output.params_id);
-	EXPECT_EQ(memcmp(params.get(), good_params.get(), sizeof(*params)), 0);
+	EXPECT_TRUE(params_bytes() == good_params);
 	EXPECT_THAT(children(), testing::IsEmpty());
 	EXPECT_EQ(run(), -EPIPE);
 }

@@ -234,6 +234,23 @@ TEST_F(Tuning, AUsersOwnIsUsed)
 	EXPECT_EQ(run(), 0) << log;
 }
 
+TEST_F(Tuning, TheShippedOneComesAlongOnlyWithAnother)
+{
+	auto base_tuning_bytes = [&](const std::optional<std::string> &tuning) {
+		uint32_t memory[3];
+
+		EXPECT_EQ(start(tuning), 0) << log;
+		EXPECT_EQ(run(), 0) << log;
+		memcpy(memory, &output.state, sizeof(memory));
+		return memory[2];
+	};
+
+	scratch.set_variable("IPU3CAM_IPA_MODULE", unruly);
+
+	EXPECT_EQ(base_tuning_bytes(std::nullopt), 0u);
+	EXPECT_EQ(base_tuning_bytes("behave"), contents_of(found_for("ov5693")).size());
+}
+
 TEST_F(Tuning, ABrokenOneGivesWayToTheShippedOne)
 {
 	const std::pair<std::string, std::string> cases[] = {

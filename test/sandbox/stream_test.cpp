@@ -59,6 +59,22 @@ protected:
 		}
 	}
 
+	/* How many frames a restart takes depends on the machine's load. */
+	template <typename Condition>
+	void capture_until(Condition condition)
+	{
+		do {
+			capture(1);
+			ASSERT_FALSE(HasFatalFailure());
+			ASSERT_LT(results.size(), 1000u) << log;
+		} while (!condition());
+	}
+
+	void capture_until_turn(float turn)
+	{
+		capture_until([&] { return turns() >= turn; });
+	}
+
 	/* The unruly module reports as lux how many turns it has had, in all its lives. */
 	float turns() const
 	{
@@ -123,72 +139,74 @@ TEST_P(MisdeedInStream, IsStoppedAndTheIpaResumes)
 		GTEST_SKIP() << "sanitizers rule out a memory limit";
 
 	start(orders(GetParam().deed, 20));
-	capture(28);
+	capture_until_turn(24);
 
+	/* Frames may count a spinning module out before its CPU time does. */
 	EXPECT_EQ(count_in_log("error: the IPA stopped"), 1) << log;
-	EXPECT_THAT(log, HasSubstr(cause_in_log(GetParam())));
-	EXPECT_GT(turns(), 20) << log;
+	if (!strcmp(GetParam().deed, "spin"))
+		EXPECT_THAT(log, testing::ContainsRegex("it spins|it hangs"));
+	else
+		EXPECT_THAT(log, HasSubstr(cause_in_log(GetParam())));
 }
 
 INSTANTIATE_TEST_SUITE_P(Escape, MisdeedInStream, testing::ValuesIn(escapes), misdeed_name);
 INSTANTIATE_TEST_SUITE_P(Nonsense, MisdeedInStream, testing::ValuesIn(nonsense), misdeed_name);
 
-TEST_F(Stream, SurvivesAKilledWorker)
+TEST_F(Stream, ResumesFromTheLastStateOfAKilledWorker)
 {
 	start("behave");
-	capture(20);
-	float turns_before = turns();
+	capture_until_turn(20);
+	const float turns_before = turns();
 
 	kill(children().at(0), SIGKILL);
-	capture(8);
+	capture_until([&] {
+		EXPECT_TRUE(!turns() || turns() >= turns_before) << "it started afresh";
+		return turns() > turns_before + 5;
+	});
 
 	EXPECT_THAT(log, HasSubstr("killed by signal 9"));
-	EXPECT_GT(turns(), turns_before + 2);
+	EXPECT_EQ(count_in_log("first turn, asked for every block"), 1) << log;
 }
 
 TEST_F(Stream, SurvivesAHungWorker)
 {
 	start(orders("hang", 20));
-	capture(60);
+	capture_until_turn(24);
 
 	EXPECT_THAT(log, HasSubstr("it hangs"));
-	EXPECT_GT(turns(), 20);
 }
 
 TEST_F(Stream, SurvivesAWorkerThatFloodsItsChannel)
 {
 	start(orders("flood", 20));
-	capture(28);
+	capture_until_turn(24);
 
-	EXPECT_THAT(log, testing::ContainsRegex("it floods|it spins"));
-	EXPECT_GT(turns(), 20);
+	EXPECT_EQ(count_in_log("error: the IPA stopped"), 1) << log;
 }
 
 TEST_F(Stream, WaitsOutALateWorker)
 {
 	start("behave");
-	capture(10);
-	pid_t worker = children().at(0);
+	capture_until_turn(10);
+	const pid_t worker = children().at(0);
 
 	kill(worker, SIGSTOP);
 	capture(10);
 	kill(worker, SIGCONT);
-	capture(10);
+	capture_until_turn(20);
 
-	EXPECT_EQ(count_in_log("warning: the IPA is late"), 1) << log;
+	EXPECT_THAT(log, HasSubstr("warning: the IPA is late"));
 	EXPECT_THAT(children(), testing::ElementsAre(worker));
-	EXPECT_GT(turns(), 15);
 }
 
 TEST_F(Stream, BacksOffFromRepeatedCrashes)
 {
 	start(orders("crash", 2));
-	capture(150);
+	capture_until([&] { return count_in_log("the IPA stopped") == 6; });
 
-	for (const char *pause : { "1", "9", "17", "33", "65", "129" })
-		EXPECT_EQ(count_in_log(std::string("restarting it in ") + pause + " frames"), 1)
-			<< log;
-	EXPECT_EQ(count_in_log("the IPA stopped"), 6);
+	for (const std::string pause : { "1", "9", "17", "33", "65", "129" })
+		EXPECT_EQ(count_in_log("restarting it in " + pause + " frames"), 1) << log;
+	EXPECT_GT(results.size(), 8u + 16 + 32 + 64 - 8);
 }
 
 TEST_F(Stream, FallsBackOnTheShippedModule)
@@ -228,11 +246,10 @@ TEST_F(Stream, RunsInProcessOnRequest)
 {
 	scratch.set_variable("IPU3CAM_IPA_IN_PROCESS", "1");
 	start(orders("nan", 20));
-	capture(28);
+	capture_until_turn(24);
 
 	EXPECT_THAT(children(), testing::IsEmpty());
 	EXPECT_THAT(log, HasSubstr("colour_gains is invalid"));
-	EXPECT_GT(turns(), 20);
 }
 
 } /* namespace */

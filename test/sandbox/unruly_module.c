@@ -254,8 +254,9 @@ static void run(struct ipu3cam_ipa *ipa, const struct ipu3cam_ipa_input *input,
 		ipa->memory.stats_sum = sum_of_stats(stats);
 	answer_well(ipa, output, params);
 
-	/* The black level stands for the blocks that are sent only when asked for. */
-	params->use.obgrid_param = !!(input->flags & IPU3CAM_IPA_RESEND);
+	if (!ipa->turn && ipa->memory.turns > 1 && input->flags & IPU3CAM_IPA_RESEND)
+		ipa->log(ipa->log_user_data, IPU3CAM_LOG_DEBUG,
+			 "first turn, asked for every block");
 
 	if (++ipa->turn >= ipa->orders.turn)
 		say(ipa);
