@@ -1,4 +1,14 @@
+machines_folder = '-DMACHINES_FOLDER="@0@"'.format(meson.project_source_root() /
+                                                   'utils/sim/machines')
+
 if not get_option('fuzz')
+  # Never built; it tells clang-tidy how to read the files.
+  static_library('fuzz-sources',
+                 run_command('find', '.', '-name', '*.c', check: true).stdout().split(),
+                 c_args: machines_folder,
+                 include_directories: ['../../utils/ipu3cam', '../../utils/sim'],
+                 dependencies: src_headers,
+                 build_by_default: false)
   subdir_done()
 endif
 
@@ -34,10 +44,9 @@ foreach name, part : parts
 endforeach
 
 # The part that each target tries, and anything else that it needs.
-machines = meson.project_source_root() / 'utils/sim/machines'
 targets = {
   'elf': {},
-  'machine': {'part': 'sim', 'c_args': '-DMACHINES_FOLDER="@0@"'.format(machines)},
+  'machine': {'part': 'sim', 'c_args': machines_folder},
   'picture': {'part': 'command'},
   'profile': {'source': 'data_files.c', 'c_args': '-DFUZZ_PROFILE'},
   'protocol': {},
