@@ -82,6 +82,9 @@ struct ipu3cam_camera_info {
 	 * stream. If not, pictures come as mounted and validation sets the flip flags to match.
 	 */
 	uint32_t can_flip;
+
+	/* enum ipu3cam_config_flags: how the sensor reads out to undo them; 0 unless can_flip */
+	uint32_t upright_flips;
 };
 
 /* Safe from any thread. */

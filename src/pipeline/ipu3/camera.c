@@ -7,7 +7,7 @@
 #include "config.h"
 #include "control_limits.h"
 
-#define INFO_FIRST_SIZE SIZE_THROUGH(struct ipu3cam_camera_info, can_flip)
+#define INFO_FIRST_SIZE SIZE_THROUGH(struct ipu3cam_camera_info, upright_flips)
 #define OBSERVER_FIRST_SIZE SIZE_THROUGH(struct ipu3cam_observer, turn)
 
 int ipu3cam_camera_get_info(const struct ipu3cam_camera *camera, struct ipu3cam_camera_info *result)
@@ -25,6 +25,7 @@ int ipu3cam_camera_get_info(const struct ipu3cam_camera *camera, struct ipu3cam_
 		.active_area = sensor->active_area,
 		.pixel_size_nm = { sensor->quirks.pixel_size_nm, sensor->quirks.pixel_size_nm },
 		.can_flip = sensor->can_flip,
+		.upright_flips = plan_flips(sensor, 0),
 	};
 
 	for (int pattern = 0; pattern < TEST_PATTERNS; pattern++)
