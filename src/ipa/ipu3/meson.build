@@ -4,6 +4,7 @@ ipa_sources = files(
   'algorithms/colour_matrix.c',
   'algorithms/denoise.c',
   'algorithms/exposure.c',
+  'algorithms/exposure_doubt.c',
   'algorithms/exposure_split.c',
   'algorithms/flicker.c',
   'algorithms/focus.c',

@@ -56,6 +56,7 @@ struct zones {
 	float level;		  /* of green, over the frame */
 	float clipped_share;	  /* over the frame */
 	bool blank;		  /* not one zone has any light */
+	bool burnt;		  /* even red and blue are clipped all over */
 };
 
 /* The mean strength of fine detail in each cell. It grows in proportion to the light. */

@@ -5,6 +5,7 @@
  * Each frame gives an absolute estimate, from the settings that it was taken with, so the sensor's
  * delay does not slow the loop. Exposures here are totals: time by all gains, in seconds.
  */
+#include "exposure_doubt.h"
 #include "exposure_split.h"
 
 #define PLANS 16
@@ -13,14 +14,20 @@
 #define SETTLED_ERROR 0.03f
 #define LARGE_ERROR 0.5f
 
+#define TURNS_TO_SETTLE 4
+
 /* One odd frame, or a hand passing by, should not move the exposure. */
 #define FRAMES_TO_BELIEVE_LARGE 2
 #define FRAMES_TO_BELIEVE_SMALL 6
+#define BURNT_FRAMES_TO_BELIEVE 24
 #define BLANK_FRAMES_TO_BELIEVE 8
 #define BLANK_FRAMES_TO_BELIEVE_AT_START 2
 
 /* The means have 8 bits, so a darker frame cannot be measured well enough to step further. */
 #define MAX_STEP 16
+
+/* The black level may be this far out, which would make a long step up too long. */
+#define DARK_LEVEL_DOUBT 0.012f
 
 /*
  * A wholly black or white frame may be a fault. These multiples of the starting exposure show
@@ -28,7 +35,7 @@
  */
 #define BLIND_HIGHEST 4
 #define BLIND_LOWEST (1.0f / 64)
-#define BLIND_CLIPPED_SHARE 0.98f
+#define BURNT_FIRST_CUT 0.125f
 
 enum phase {
 	STARTING, /* jumps to each estimate */
@@ -52,11 +59,12 @@ struct exposure {
 	float current_s; /* these two before compensation */
 	float burnout_s;
 	float last_error;
+	unsigned int turns; /* of the error's sign, since it was settled */
 	unsigned int odd_frames;
 	unsigned int blank_frames;
-
-	struct shot last_shot;
-	float last_level;
+	unsigned int burnt_frames;
+	float before_burnt_s;
+	struct doubt doubt;
 
 	struct shot held; /* the last automatic values */
 	float held_digital_gain;
@@ -96,53 +104,34 @@ static float total_of(struct shot shot)
 	return shot.time_s * shot.gain;
 }
 
-/* Whether the level moved further than it could have with only the time, or only the gain. */
-static bool change_has_landed(const struct exposure *exposure, const struct frame *frame)
+/* The goal moves only as far as this frame proves it wrong. */
+static void follow_metering(struct exposure *exposure, const struct context *context,
+			    const struct frame *frame, struct interval exposure_s)
 {
-	float time = log2f(frame->measured.time_s / exposure->last_shot.time_s);
-	float gain = log2f(frame->measured.gain / exposure->last_shot.gain);
-	float seen = log2f(frame->zones->level / exposure->last_level);
-	float partial = time == 0 || gain == 0 ? 0 : maxf(fabsf(time), fabsf(gain));
+	float level = frame->zones->level;
+	float gain = context->metered.gain;
+	float sure_gain = gain * level / (level + DARK_LEVEL_DOUBT * rampf(gain, 3, 5));
 
-	return time * gain >= 0 &&
-	       (time + gain < 0 ? -seen : seen) > lerpf(partial, fabsf(time + gain), 0.2f);
+	exposure->goal_s = clampf(exposure->goal_s, exposure_s.low * minf(sure_gain, MAX_STEP),
+				  exposure_s.high * gain);
+	exposure->burnout_s = exposure_s.high * context->metered.burnout_gain;
 }
 
-static void widen(struct shot range[2], struct shot shot)
+/* After one cut, a stream that was settled waits to see whether the statistics are at fault. */
+static void follow_burnt(struct exposure *exposure, const struct frame *frame)
 {
-	range[0] =
-		(struct shot){ minf(range[0].time_s, shot.time_s), minf(range[0].gain, shot.gain) };
-	range[1] =
-		(struct shot){ maxf(range[1].time_s, shot.time_s), maxf(range[1].gain, shot.gain) };
-}
+	float lowest_s = exposure->start_s * BLIND_LOWEST;
 
-/*
- * Nobody is sure of the sensors' delays, so a frame beside a change may have had its neighbour's
- * time or gain. That leaves a range of estimates, and the goal moves only to get inside it.
- */
-static float estimate_s(const struct exposure *exposure, const struct context *context,
-			const struct frame *frame)
-{
-	struct shot range[2] = { frame->measured, frame->measured };
-	float gain = minf(context->metered.gain, MAX_STEP);
-	float goal_s;
+	if (!exposure->burnt_frames && exposure->phase == SETTLED)
+		exposure->before_burnt_s = exposure->current_s;
 
-	if (exposure->last_level > 0 && !change_has_landed(exposure, frame))
-		widen(range, exposure->last_shot);
-	if (!(frame->input->flags & IPU3CAM_IPA_SENSOR_STOPPED))
-		widen(range, sensor_shot(&context->sensor, &frame->input->next_settings));
+	if (exposure->burnt_frames < BURNT_FRAMES_TO_BELIEVE) {
+		exposure->burnt_frames++;
+		lowest_s = maxf(lowest_s, exposure->before_burnt_s * BURNT_FIRST_CUT);
+	}
 
-	goal_s = clampf(exposure->goal_s, total_of(range[0]) * gain, total_of(range[1]) * gain);
-
-	/* A step that was cut short says only "at least". */
-	if (context->metered.gain > MAX_STEP)
-		goal_s = maxf(goal_s,
-			      minf(exposure->goal_s, total_of(range[1]) * context->metered.gain));
-
-	if (frame->zones->clipped_share > BLIND_CLIPPED_SHARE)
-		goal_s = maxf(goal_s, minf(exposure->goal_s, exposure->start_s * BLIND_LOWEST));
-
-	return goal_s;
+	exposure->goal_s =
+		minf(exposure->goal_s, maxf(total_of(frame->measured) / MAX_STEP, lowest_s));
 }
 
 /* Returns false while the frame is more likely a fault than darkness. */
@@ -174,36 +163,46 @@ static bool error_persists(struct exposure *exposure, float error)
 	       (fabsf(error) > LARGE_ERROR ? FRAMES_TO_BELIEVE_LARGE : FRAMES_TO_BELIEVE_SMALL);
 }
 
-/* Whether the measured frame already had about what the newest plan asks for. */
+/* Whether the frame surely had about what the newest plan asks for. */
 static bool has_caught_up(const struct exposure *exposure, const struct context *context,
-			  const struct frame *frame)
+			  struct interval exposure_s)
 {
-	struct shot planned = sensor_shot(&context->sensor, &exposure->plans[0].split.settings);
+	float planned_s =
+		total_of(sensor_shot(&context->sensor, &exposure->plans[0].split.settings));
 
-	return fabsf(log2f(total_of(planned) / total_of(frame->measured))) < exposure->dead_band;
+	return log2f(maxf(planned_s, exposure_s.high) / minf(planned_s, exposure_s.low)) <
+	       exposure->dead_band;
+}
+
+static enum phase next_phase(struct exposure *exposure, float error, bool caught_up)
+{
+	if (exposure->phase == SETTLED)
+		return error_persists(exposure, error) ? MOVING : SETTLED;
+
+	/* Flicker or noise may keep the error from ever being small. Then it keeps changing sides.
+	 */
+	exposure->turns += error * exposure->last_error < 0;
+	if (exposure->turns >= TURNS_TO_SETTLE && fabsf(error) < LARGE_ERROR)
+		return exposure->phase == STARTING ? MOVING : SETTLED;
+
+	if (caught_up && fabsf(error) < SETTLED_ERROR)
+		return SETTLED;
+
+	return caught_up && fabsf(error) < exposure->dead_band ? MOVING : exposure->phase;
 }
 
 static void approach_goal(struct exposure *exposure, bool caught_up)
 {
 	float error = log2f(exposure->goal_s / exposure->current_s);
 	float speed = exposure->speed * lerpf(0.5f, 1, rampf(fabsf(error), 0, LARGE_ERROR));
+	enum phase phase = next_phase(exposure, error, caught_up);
 
-	/* Flicker or noise may keep the error from ever being small. Then it changes sides. */
-	bool arrived = fabsf(error) < SETTLED_ERROR ||
-		       (error * exposure->last_error < 0 && fabsf(error) < LARGE_ERROR / 2);
+	if (phase != exposure->phase)
+		exposure->turns = exposure->odd_frames = 0;
+	if (phase != SETTLED)
+		exposure->current_s *= exp2f(phase == STARTING ? error : error * speed);
 
-	if (exposure->phase == SETTLED && error_persists(exposure, error))
-		exposure->phase = MOVING;
-	else if (exposure->phase != SETTLED && caught_up && arrived)
-		exposure->phase = SETTLED;
-	else if (exposure->phase == STARTING && caught_up && fabsf(error) < exposure->dead_band)
-		exposure->phase = MOVING;
-
-	if (exposure->phase != SETTLED) {
-		exposure->current_s *= exp2f(exposure->phase == STARTING ? error : error * speed);
-		exposure->odd_frames = 0;
-	}
-
+	exposure->phase = phase;
 	exposure->last_error = error;
 }
 
@@ -237,24 +236,29 @@ static void limit_goal(struct exposure *exposure, const struct context *context,
 
 static void exposure_measure(void *self, struct context *context, const struct frame *frame)
 {
+	const struct zones *zones = frame->zones;
 	struct exposure *exposure = self;
+	struct interval exposure_s = doubt_exposure_s(&exposure->doubt, &context->sensor, frame);
 
-	if (frame->zones->blank) {
-		if (!believe_blank(exposure, frame))
-			return;
-	} else {
+	if (!zones->blank)
 		exposure->blank_frames = 0;
-		exposure->goal_s = estimate_s(exposure, context, frame);
-		exposure->burnout_s = total_of(frame->measured) * context->metered.burnout_gain;
+	if (!zones->burnt) {
+		exposure->burnt_frames = 0;
+		exposure->before_burnt_s = 0;
 	}
 
-	limit_goal(exposure, context, &frame->sensor_controls);
-	approach_goal(exposure, has_caught_up(exposure, context, frame));
+	if (zones->burnt)
+		follow_burnt(exposure, frame);
+	else if (!zones->blank)
+		follow_metering(exposure, context, frame, exposure_s);
+	else if (!believe_blank(exposure, frame))
+		return;
 
-	exposure->last_shot = frame->measured;
-	exposure->last_level = maxf(frame->zones->level, 1e-4f);
+	limit_goal(exposure, context, &frame->sensor_controls);
+	approach_goal(exposure, has_caught_up(exposure, context, exposure_s));
+
 	context->exposure_moving = exposure->phase != SETTLED;
-	if (exposure->phase == SETTLED && !frame->zones->blank)
+	if (exposure->phase == SETTLED && !zones->blank && !zones->burnt)
 		context->memory.exposure_s = exposure->current_s;
 }
 
@@ -306,6 +310,10 @@ static struct split plan_frame(struct exposure *exposure, const struct context *
 
 	fixed = fixed_shot(exposure, controls);
 	split = split_exposure(tuning, context, controls, fixed, total_s);
+	if (fixed.gain == 0)
+		split_keep_gain(tuning, context, exposure->plans[0].split.settings.gain_code,
+				&split);
+
 	hold_automatic_values(exposure, &context->sensor, fixed, &split);
 	if (is_all_manual(controls))
 		split.digital_gain = manual_digital_gain(exposure, controls);

@@ -4,6 +4,9 @@
 /* A stage's time may be cut by this much, rather than slow the frame rate. */
 #define FRAME_RATE_SLACK 1.03f
 
+#define COARSE_STEP 1.1f
+#define STEP_HYSTERESIS 1.25f
+
 struct limits {
 	uint32_t min_frame_lines;
 	uint32_t min_lines;
@@ -165,4 +168,21 @@ struct split split_exposure(const struct split_tuning *tuning, const struct cont
 		.digital_gain = clampf(total_s / (shot.time_s * shot.gain), 1,
 				       context->has_imgu ? tuning->max_digital_gain : 1),
 	};
+}
+
+void split_keep_gain(const struct split_tuning *tuning, const struct context *context,
+		     uint32_t last_code, struct split *split)
+{
+	const struct sensor *sensor = &context->sensor;
+	uint32_t code = split->settings.gain_code;
+	float step = sensor_gain(sensor, code) / sensor_gain(sensor, last_code);
+
+	if (!context->has_imgu || last_code < sensor->mode.gain_code_min ||
+	    code != last_code + sensor->mode.gain_code_step || step < COARSE_STEP ||
+	    split->digital_gain > STEP_HYSTERESIS ||
+	    split->digital_gain * step > tuning->max_digital_gain)
+		return;
+
+	split->settings.gain_code = last_code;
+	split->digital_gain *= step;
 }

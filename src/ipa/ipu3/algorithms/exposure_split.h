@@ -33,3 +33,10 @@ void split_read(struct split_tuning *tuning, struct yaml_value *section);
 struct split split_exposure(const struct split_tuning *tuning, const struct context *context,
 			    const struct ipu3cam_controls *controls, struct shot fixed,
 			    float total_s);
+
+/*
+ * Takes back a coarse step up from the last gain code, while digital gain can well stand in for it.
+ * If the sensor's delay is not what we think, each such step makes one frame flash.
+ */
+void split_keep_gain(const struct split_tuning *tuning, const struct context *context,
+		     uint32_t last_code, struct split *split);

@@ -165,13 +165,13 @@ static void rest(struct focus *focus)
 
 static void start_scan(struct focus *focus, const struct context *context)
 {
-	float first = code_at(focus, focus->ranges[focus->range][0]);
-	float second = code_at(focus, focus->ranges[focus->range][1]);
-	float overscan = focus->overscan * lens_travel(context);
-	float range[2] = { limit_code(context, minf(first, second) - overscan),
-			   limit_code(context, maxf(first, second) + overscan) };
+	float far = code_at(focus, focus->ranges[focus->range][0]);
+	float near = code_at(focus, focus->ranges[focus->range][1]);
+	float overscan = copysignf(focus->overscan * lens_travel(context), near - far);
 
-	scan_start(&focus->scan, &focus->scan_tuning, range, focus->lens_code);
+	/* Most subjects are at the far end of the travel, and the sweep stops at the first peak. */
+	scan_start(&focus->scan, &focus->scan_tuning, limit_code(context, far - overscan),
+		   limit_code(context, near + overscan), focus->lens_code);
 	focus->phase = SCANNING;
 }
 

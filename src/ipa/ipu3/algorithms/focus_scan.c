@@ -3,11 +3,13 @@
 
 #include "../maths.h"
 
-#define FINE_STEPS_IN_COARSE 3
-#define FINE_POINTS 7
+#define FINE_STEPS_IN_COARSE 4
+#define FINE_POINTS 3
+#define MAX_FINE_SWEEPS 3
 
 /* The coarse sweep ends early once the score is this far down from a peak. */
 #define PAST_PEAK 0.75f
+#define CLEARLY_BETTER 1.02f
 
 uint32_t scan_delay_frames(const struct scan_tuning *tuning, float distance)
 {
@@ -22,23 +24,18 @@ static void plan_sweep(struct scan *scan, float first_code, float step, unsigned
 	scan->visited = 0;
 }
 
-void scan_start(struct scan *scan, const struct scan_tuning *tuning, const float range[2],
+void scan_start(struct scan *scan, const struct scan_tuning *tuning, float from_code, float to_code,
 		float lens_code)
 {
-	float length = range[1] - range[0];
-	unsigned int steps = clampf(ceilf(length / tuning->step), 2, SCAN_MAX_POINTS - 1);
+	float length = to_code - from_code;
+	unsigned int steps = clampf(ceilf(fabsf(length) / tuning->step), 2, SCAN_MAX_POINTS - 1);
 
 	scan->tuning = tuning;
-	scan->range[0] = range[0];
-	scan->range[1] = range[1];
+	scan->range[0] = minf(from_code, to_code);
+	scan->range[1] = maxf(from_code, to_code);
 	scan->lens_code = lens_code;
-	scan->is_fine = false;
-	scan->has_reversed = false;
-
-	if (lens_code - range[0] <= range[1] - lens_code)
-		plan_sweep(scan, range[0], length / steps, steps + 1);
-	else
-		plan_sweep(scan, range[1], -length / steps, steps + 1);
+	scan->fine_sweeps = 0;
+	plan_sweep(scan, from_code, length / steps, steps + 1);
 }
 
 static bool has_reached(uint32_t frame, uint32_t target)
@@ -111,14 +108,13 @@ static float peak_code(const struct scan *scan, unsigned int best, unsigned int 
 	return point->code + scan->step * (before - after) / (2 * (before + after) + 1e-9f);
 }
 
-/* Plans to cross a code, from one step before it, within the range. */
+/* Plans to cross a code, or to come as near to that as the range allows. */
 static void plan_fine_sweep(struct scan *scan, float code, float step)
 {
-	float first = clampf(code - step, scan->range[0], scan->range[1]);
-	float room = (step > 0 ? scan->range[1] : scan->range[0]) - first;
+	float centre = clampf(code, scan->range[0] + fabsf(step), scan->range[1] - fabsf(step));
 
-	scan->is_fine = true;
-	plan_sweep(scan, first, step, clampf(room / step + 1.01f, 1, FINE_POINTS));
+	scan->fine_sweeps++;
+	plan_sweep(scan, centre - step, step, FINE_POINTS);
 }
 
 static enum scan_result judge_coarse(struct scan *scan, unsigned int count)
@@ -139,13 +135,18 @@ static enum scan_result judge_coarse(struct scan *scan, unsigned int count)
 static enum scan_result judge_fine(struct scan *scan, unsigned int count)
 {
 	unsigned int best = best_point(scan, count);
+	float outwards = best ? scan->step : -scan->step;
+	float beyond = scan->points[best].code + outwards;
 
-	if (count < scan->planned && (count < 3 || best + 1 == count))
+	if (count < scan->planned)
 		return SCAN_RUNNING;
 
-	if (best == 0 && !scan->has_reversed) {
-		scan->has_reversed = true;
-		plan_fine_sweep(scan, scan->first_code, -scan->step);
+	/* The top may lie beyond a best point that is at an end, and clearly better than the
+	 * middle. */
+	if (scan->points[best].score > CLEARLY_BETTER * scan->points[1].score &&
+	    scan->fine_sweeps < MAX_FINE_SWEEPS && beyond >= scan->range[0] &&
+	    beyond <= scan->range[1]) {
+		plan_fine_sweep(scan, beyond, outwards);
 		return SCAN_RUNNING;
 	}
 
@@ -159,7 +160,7 @@ enum scan_result scan_advance(struct scan *scan, uint32_t frame, float score)
 	enum scan_result result = SCAN_RUNNING;
 
 	if (count)
-		result = scan->is_fine ? judge_fine(scan, count) : judge_coarse(scan, count);
+		result = scan->fine_sweeps ? judge_fine(scan, count) : judge_coarse(scan, count);
 	if (result == SCAN_RUNNING)
 		visit_next(scan, frame);
 

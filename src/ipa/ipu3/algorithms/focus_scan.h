@@ -34,8 +34,7 @@ struct scan {
 	float range[2];
 	float lens_code; /* where the lens should be now; the peak, once it is found */
 
-	bool is_fine;
-	bool has_reversed;
+	unsigned int fine_sweeps;
 	float first_code;
 	float step; /* signed */
 	unsigned int planned;
@@ -43,7 +42,7 @@ struct scan {
 	struct scan_point points[SCAN_MAX_POINTS];
 };
 
-void scan_start(struct scan *scan, const struct scan_tuning *tuning, const float range[2],
+void scan_start(struct scan *scan, const struct scan_tuning *tuning, float from_code, float to_code,
 		float lens_code);
 
 /* Takes the score of a frame, and moves lens_code on. */
