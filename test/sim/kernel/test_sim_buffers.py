@@ -128,9 +128,10 @@ def test_bad_memory_is_refused():
         mmap.mmap(video.export(0, os.O_RDONLY), RAW_BYTES)
 
     video.allocate(2, abi.DMABUF)
-    short = os.memfd_create("short")
+    short, plain = os.memfd_create("dma-buf"), os.memfd_create("plain")
     os.ftruncate(short, 4096)
-    for fd in 999, os.pipe()[0], short:
+    os.ftruncate(plain, RAW_BYTES)
+    for fd in 999, os.pipe()[0], short, plain:
         with fails(EINVAL):
             video.queue(0, m=fd)
     with fails(EFAULT):

@@ -326,7 +326,7 @@ static int enumerate_intervals(struct sensor *sensor, struct sensor_file *file,
 	if (spec->intervals != INTERVALS_LISTED)
 		return -ENOTTY;
 	if (!state_of(sensor, file, request->pad, request->which) ||
-	    request->code != reported_code(sensor) || request->index >= spec->frame_rate_count)
+	    request->index >= spec->frame_rate_count)
 		return -EINVAL;
 
 	for (unsigned int i = 0; i < spec->mode_count; i++) {

@@ -15,6 +15,9 @@
 
 #define MEMORY_BYTES_MAX (1ul << 30)
 
+/* Other memfds are refused, as the kernel refuses them all. */
+#define MEMFD_NAME "dma-buf"
+
 static struct memory *map(int fd, size_t bytes)
 {
 	int flags = fd < 0 ? MAP_PRIVATE | MAP_ANONYMOUS : MAP_SHARED;
@@ -36,7 +39,7 @@ static struct memory *map(int fd, size_t bytes)
 
 struct memory *memory_allocate(size_t bytes)
 {
-	int fd = memfd_create("ipu3-buffer", MFD_CLOEXEC | MFD_ALLOW_SEALING);
+	int fd = memfd_create(MEMFD_NAME, MFD_CLOEXEC | MFD_ALLOW_SEALING);
 	struct memory *memory = NULL;
 
 	if (fd < 0)
@@ -88,13 +91,23 @@ static struct memory *map_for_device(int fd, size_t bytes)
 	return memory;
 }
 
+static bool is_dma_buf(int fd)
+{
+	static const char stand_in[] = "/memfd:" MEMFD_NAME, real[] = "/dmabuf:";
+	char path[32], name[32] = "";
+
+	PRINT(path, "/proc/self/fd/%d", fd);
+
+	return readlink(path, name, sizeof(name) - 1) > 0 &&
+	       (!strncmp(name, stand_in, strlen(stand_in)) || !strncmp(name, real, strlen(real)));
+}
+
 struct memory *memory_import(struct memory_cache *cache, int fd)
 {
 	struct memory *memory;
 	struct stat status;
 
-	/* Only a memfd has seals, and only a real dma-buf has a size but no type. */
-	if (fstat(fd, &status) || (status.st_mode & S_IFMT && fcntl(fd, F_GET_SEALS) < 0))
+	if (fstat(fd, &status))
 		return NULL;
 
 	for (size_t i = 0; i < ARRAY_SIZE(cache->entries); i++) {
@@ -106,7 +119,7 @@ struct memory *memory_import(struct memory_cache *cache, int fd)
 		}
 	}
 
-	memory = map_for_device(fd, status.st_size);
+	memory = is_dma_buf(fd) ? map_for_device(fd, status.st_size) : NULL;
 	if (!memory)
 		return NULL;
 

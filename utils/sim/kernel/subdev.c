@@ -12,6 +12,7 @@
 #define SUBDEV_G_CLIENT_CAP _IOR('V', 101, uint64_t)
 #define SUBDEV_S_CLIENT_CAP _IOWR('V', 102, uint64_t)
 #define CLIENT_CAP_INTERVAL_USES_WHICH (1ull << 1)
+#define INTERVAL_WHICH_OFFSET 16
 
 static struct subdev *subdev_of(struct node *node)
 {
@@ -112,6 +113,21 @@ static int crop_ioctl(struct subdev *subdev, struct file *file, uint32_t request
 	return ret;
 }
 
+/* Since Linux 6.8 a client may ask for a trial interval, which none of these drivers keeps. */
+static int interval_ioctl(struct subdev *subdev, struct file *file, uint32_t request, void *arg)
+{
+	uint32_t *which = (uint32_t *)((char *)arg + INTERVAL_WHICH_OFFSET);
+	bool refused = file->client_capabilities & CLIENT_CAP_INTERVAL_USES_WHICH &&
+		       *which != V4L2_SUBDEV_FORMAT_ACTIVE;
+	int ret = subdev->ops->ioctl(subdev, file,
+				     refused ? VIDIOC_SUBDEV_G_FRAME_INTERVAL : request, arg);
+
+	if (subdev->kernel != KERNEL_6_1)
+		*which = V4L2_SUBDEV_FORMAT_ACTIVE;
+
+	return !ret && refused ? -EINVAL : ret;
+}
+
 static int subdev_ioctl(struct node *node, struct file *file, struct call *call)
 {
 	struct subdev *subdev = subdev_of(node);
@@ -128,6 +144,9 @@ static int subdev_ioctl(struct node *node, struct file *file, struct call *call)
 	case SUBDEV_G_CLIENT_CAP:
 	case SUBDEV_S_CLIENT_CAP:
 		return client_capabilities(subdev, file, call->request, call->arg);
+	case VIDIOC_SUBDEV_G_FRAME_INTERVAL:
+	case VIDIOC_SUBDEV_S_FRAME_INTERVAL:
+		return interval_ioctl(subdev, file, call->request, call->arg);
 	case VIDIOC_SUBDEV_G_CROP:
 	case VIDIOC_SUBDEV_S_CROP:
 		return crop_ioctl(subdev, file, call->request, call->arg);
