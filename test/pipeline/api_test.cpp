@@ -65,6 +65,7 @@ TEST(Api, ListsTheCamerasFrontFirstAndChangesNothing)
 	EXPECT_EQ(back.location, IPU3CAM_LOCATION_BACK);
 	EXPECT_EQ(to_text(back.pixel_array), "3296x2528");
 	EXPECT_EQ(back.active_area.y, 40);
+	EXPECT_EQ(back.upright_flips, IPU3CAM_CONFIG_HFLIP);
 	EXPECT_EQ(info_of(rig.cameras()[0]).lens, nullptr);
 
 	for (const char *change : { " S_", "_S_", "SETUP_LINK", "dw9719" })

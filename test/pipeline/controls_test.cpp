@@ -85,6 +85,24 @@ TEST(Controls, EachRequestGetsItsOwnExposureOnAPixelSlate)
 	check_every_camera();
 }
 
+TEST(Controls, NeedOnlyAFewRequestsInFlight)
+{
+	ON_MACHINE("--machine small --pixels off");
+	Rig rig;
+
+	rig.stream(rig.cameras()[0], config_of({ nv12(320, 240) }));
+	expect_own_exposures(rig.capture(16, vary_exposure, 4));
+
+	auto vary_colour = [](int n, ipu3cam_request &request) {
+		GIVE(request.controls, COLOUR_GAINS, colour_gains[0], gain_of(n));
+		request.controls.colour_gains[1] = 2;
+	};
+	Results results = rig.capture(8, vary_colour, 2);
+
+	for (int n = 1; n < 8; n++)
+		EXPECT_NEAR(results[n].metadata.colour_gains[0], gain_of(n), 0.01) << n;
+}
+
 TEST(Controls, TheProfileSuppliesOtherDelays)
 {
 	ON_MACHINE("--machine small --pixels off --assume exposure-delay=3 --assume gain-delay=2 "

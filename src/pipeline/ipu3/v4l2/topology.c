@@ -12,6 +12,9 @@
 /* The graph grows while sensors bind. */
 #define MAX_READINGS 4
 
+/* The header's MEDIA_LNK_FL_LINK_TYPE overflows an int. */
+#define LINK_TYPE_MASK 0xf0000000u
+
 struct topology {
 	struct media_v2_topology counts;
 	struct media_v2_entity *entities;
@@ -105,7 +108,7 @@ static void add_link(struct media_device *media, const struct topology *graph,
 {
 	struct media_link link = { .flags = from->flags };
 
-	if (from->flags & MEDIA_LNK_FL_LINK_TYPE) {
+	if (from->flags & LINK_TYPE_MASK) {
 		link.ancillary = true;
 		link.source = entity_by_id(media, from->source_id);
 		link.sink = entity_by_id(media, from->sink_id);
@@ -136,7 +139,7 @@ static int translate(struct media_device *media, const struct topology *graph, s
 	for (size_t i = 0; i < graph->counts.num_links; i++) {
 		const struct media_v2_link *link = &graph->links[i];
 
-		if ((link->flags & MEDIA_LNK_FL_LINK_TYPE) == MEDIA_LNK_FL_INTERFACE_LINK)
+		if ((link->flags & LINK_TYPE_MASK) == MEDIA_LNK_FL_INTERFACE_LINK)
 			add_interface(media, graph, link, udev);
 		else
 			add_link(media, graph, link);
