@@ -14,17 +14,20 @@ from .capture import BUILT_IN, MACHINE, OURS
 from .results import Result, value_text
 
 COLOURS = {OURS: "#1667b8", BUILT_IN: "#c8701a"}
-PICTURE_SIZE = (400, 300)
+PICTURE_WIDTH = 400
 
-HEAD = """<!DOCTYPE html>
-<html lang="en"><head><meta charset="utf-8"><title>ipu3cam: picture quality</title>
-<style>
+STYLE = """
 body { font: 15px/1.4 sans-serif; max-width: 1260px; margin: 2em auto; padding: 0 1em }
 table { border-collapse: collapse } td, th { padding: .2em 1em .2em 0; text-align: left }
 tr { border-bottom: 1px solid #ddd } figure { display: inline-block; margin: .5em .5em 0 0 }
 img { width: 400px; max-width: 100% } .missed { color: #b00020 }
-</style></head><body>
-<h1>Picture quality</h1>"""
+"""
+
+
+def head(title: str) -> str:
+    return ('<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">'
+            f"<title>ipu3cam: {escape(title)}</title><style>{STYLE}</style></head>\n"
+            f"<body><h1>{escape(title)}</h1>")
 
 
 def figure(data: bytes, kind: str, caption: str) -> str:
@@ -33,10 +36,17 @@ def figure(data: bytes, kind: str, caption: str) -> str:
             "</figure>")
 
 
-def picture(rgb: np.ndarray, handler: str) -> str:
-    small = cv2.resize(rgb[..., ::-1].round().astype(np.uint8), PICTURE_SIZE,
+def picture(rgb: np.ndarray, caption: str) -> str:
+    size = PICTURE_WIDTH, max(PICTURE_WIDTH * rgb.shape[0] // rgb.shape[1], 1)
+    small = cv2.resize(rgb[..., ::-1].round().astype(np.uint8), size,
                        interpolation=cv2.INTER_AREA)
-    return figure(cv2.imencode(".jpg", small)[1].tobytes(), "jpeg", f"{handler}: last frame")
+    return figure(cv2.imencode(".jpg", small)[1].tobytes(), "jpeg", caption)
+
+
+def drawing(canvas: Figure, caption: str) -> str:
+    png = io.BytesIO()
+    canvas.savefig(png, format="png", dpi=100)
+    return figure(png.getvalue(), "png", caption)
 
 
 def plot(result: Result) -> str:
@@ -53,9 +63,7 @@ def plot(result: Result) -> str:
     axes.set_ylim(bottom=0)
     axes.grid(alpha=0.3)
     axes.legend()
-    png = io.BytesIO()
-    canvas.savefig(png, format="png", dpi=100)
-    return figure(png.getvalue(), "png", f"{curve.y_label} by {curve.x_label}")
+    return drawing(canvas, f"{curve.y_label} by {curve.x_label}")
 
 
 def table(result: Result) -> str:
@@ -77,7 +85,7 @@ def case_section(result: Result) -> list[str]:
         if outcome.error:
             parts.append(f'<p class="missed">{handler}: {escape(outcome.error)}</p>')
         elif outcome.picture is not None:
-            parts.append(picture(outcome.picture, handler))
+            parts.append(picture(outcome.picture, f"{handler}: last frame"))
     return [*parts, plot(result)]
 
 
@@ -96,7 +104,8 @@ def overview(groups: list[list[Result]]) -> str:
 
 def render(results: list[Result]) -> str:
     groups = [list(group) for _, group in groupby(results, lambda result: result.measure.name)]
-    parts = [HEAD, f"<p>Measured on the frames that <code>cam</code> received from the virtual "
+    parts = [head("Picture quality"),
+             "<p>Measured on the frames that <code>cam</code> received from the virtual "
              f"IPU3 (<code>{MACHINE}</code>), not on hardware. White balance alone is measured on "
              "real photographs, where grey world stands in for the built-in IPA.</p>",
              overview(groups)]
