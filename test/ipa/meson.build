@@ -1,0 +1,18 @@
+# Optimised, unlike the tests, since it computes every cell of every frame.
+ipa_plant = static_library('ipa_plant', 'plant.cpp',
+                           include_directories: include_directories('../support'),
+                           dependencies: [src_headers, libdl])
+
+foreach name : ['colour', 'exposure', 'focus', 'module', 'parameters']
+  test('ipa_' + name,
+       executable('ipa_' + name + '_test', name + '_test.cpp',
+                  link_with: ipa_plant, dependencies: test_deps),
+       depends: ipa_module, env: test_env, suite: 'ipa', timeout: 300)
+endforeach
+
+benchmark('ipa',
+          executable('ipa_benchmark', 'benchmark.cpp', link_with: ipa_plant,
+                     dependencies: src_headers),
+          depends: ipa_module, env: test_env, timeout: 300)
+
+python_tests += files('test_eval_awb.py', 'test_ipa_pictures.py')

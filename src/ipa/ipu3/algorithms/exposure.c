@@ -55,6 +55,7 @@ struct exposure {
 	float dead_band; /* in stops */
 
 	enum phase phase;
+	bool is_hurrying;
 	float goal_s;
 	float current_s; /* these two before compensation */
 	float burnout_s;
@@ -77,7 +78,7 @@ static void exposure_read(void *self, struct yaml_value *section)
 	struct exposure *exposure = self;
 	float start_us = 30000;
 
-	exposure->speed = 0.6f;
+	exposure->speed = 0.7f;
 	exposure->dead_band = 0.12f;
 
 	split_read(&exposure->split_tuning, section);
@@ -194,13 +195,18 @@ static enum phase next_phase(struct exposure *exposure, float error, bool caught
 static void approach_goal(struct exposure *exposure, bool caught_up)
 {
 	float error = log2f(exposure->goal_s / exposure->current_s);
-	float speed = exposure->speed * lerpf(0.5f, 1, rampf(fabsf(error), 0, LARGE_ERROR));
 	enum phase phase = next_phase(exposure, error, caught_up);
+	float speed;
+
+	/* A small correction is gentle. A large one keeps its pace, or its end would drag on. */
+	exposure->is_hurrying =
+		phase == MOVING && (exposure->is_hurrying || fabsf(error) > LARGE_ERROR);
+	speed = phase == STARTING ? 1 : exposure->speed / (exposure->is_hurrying ? 1 : 3);
 
 	if (phase != exposure->phase)
 		exposure->turns = exposure->odd_frames = 0;
 	if (phase != SETTLED)
-		exposure->current_s *= exp2f(phase == STARTING ? error : error * speed);
+		exposure->current_s *= exp2f(error * speed);
 
 	exposure->phase = phase;
 	exposure->last_error = error;

@@ -218,18 +218,15 @@ static bool is_following(const struct focus *focus)
 	return focus->mode == IPU3CAM_AF_CONTINUOUS && focus->pause == IPU3CAM_AF_RUNNING;
 }
 
+/* Watches in every mode, so that a change during a pause is not missed. */
 static void watch(struct focus *focus, struct context *context, const struct focus_view *view)
 {
-	if (is_following(focus) &&
-	    focus_watch_sees_change(&focus->watch, view, focus->tolerance, focus->found)) {
+	if (focus_watch_sees_change(&focus->watch, view, focus->tolerance, focus->found) &&
+	    is_following(focus)) {
 		ask_for_scan(focus);
-		return;
-	}
-
-	if (focus->found && !focus->watch.odd_frames && focus->pause == IPU3CAM_AF_RUNNING) {
+	} else if (focus->found) {
 		context->memory.lens_code = lroundf(focus->lens_code);
-		context->memory.focus_score =
-			is_following(focus) ? focus->watch.reference.score : view->score;
+		context->memory.focus_score = focus->watch.reference.score;
 	}
 }
 

@@ -3,7 +3,7 @@
 
 #include "../maths.h"
 
-#define FINE_STEPS_IN_COARSE 4
+#define FINE_STEPS_IN_COARSE 5
 #define FINE_POINTS 3
 #define MAX_FINE_SWEEPS 3
 

@@ -1,0 +1,61 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+#include "exposure_doubt.h"
+
+/* How far a frame's level may be out: by noise and flicker, and by a wrong black level. */
+#define LEVEL_SHARE 0.04f
+#define LEVEL_OFFSET 0.004f
+
+#define NEIGHBOURS 3
+
+static const struct interval nothing = { INFINITY, 0 };
+
+static struct interval hull(struct interval a, struct interval b)
+{
+	return (struct interval){ minf(a.low, b.low), maxf(a.high, b.high) };
+}
+
+/* The more of a frame is clipped, the less its level says of how much brighter it may be. */
+static struct interval brightness_of(const struct zones *zones, float exposure_s)
+{
+	float unclipped = maxf(1 - zones->clipped_share, 1e-3f);
+
+	return (struct interval){
+		(zones->level * (1 - LEVEL_SHARE) - LEVEL_OFFSET) / exposure_s,
+		(zones->level * (1 + LEVEL_SHARE) + LEVEL_OFFSET) / unclipped / unclipped /
+			exposure_s,
+	};
+}
+
+struct interval doubt_exposure_s(struct doubt *doubt, const struct sensor *sensor,
+				 const struct frame *frame)
+{
+	struct shot shots[NEIGHBOURS] = { frame->measured, frame->measured, frame->measured };
+	float reported_s = frame->measured.time_s * frame->measured.gain;
+	struct interval all = nothing, fitting = nothing;
+
+	if (doubt->last_shot.gain > 0)
+		shots[0] = doubt->last_shot;
+	if (!(frame->input->flags & IPU3CAM_IPA_SENSOR_STOPPED))
+		shots[2] = sensor_shot(sensor, &frame->input->next_settings);
+
+	for (unsigned int i = 0; i < NEIGHBOURS * NEIGHBOURS; i++) {
+		float exposure_s = shots[i / NEIGHBOURS].time_s * shots[i % NEIGHBOURS].gain;
+		struct interval brightness = brightness_of(frame->zones, exposure_s);
+		struct interval point = { exposure_s, exposure_s };
+
+		all = hull(all, point);
+		if (brightness.low <= doubt->brightness.high &&
+		    brightness.high >= doubt->brightness.low)
+			fitting = hull(fitting, point);
+	}
+
+	/* If none fits, the scene has changed. */
+	if (fitting.high == 0)
+		fitting = all;
+
+	doubt->last_shot = frame->measured;
+	doubt->brightness = hull(brightness_of(frame->zones, fitting.low),
+				 brightness_of(frame->zones, fitting.high));
+
+	return hull(fitting, (struct interval){ reported_s, reported_s });
+}

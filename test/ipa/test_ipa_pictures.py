@@ -1,0 +1,48 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
+"""Scenes that mislead simple algorithms, through the whole pipeline on the virtual IPU3."""
+
+import csv
+
+import cv2
+import numpy as np
+import pytest
+
+from rig import IPU3CAM, outside, run, sim
+
+SIZE = (640, 480)
+
+
+def capture(scene, tmp_path):
+    path = tmp_path / "picture.png"
+    run(*sim("--scene", scene), IPU3CAM, "capture", "--camera", "front", "--size", "640x480",
+        "--skip", 14, "--frames", 1, "--output", path)
+    return cv2.imread(str(path))
+
+
+def lab(picture):
+    return cv2.cvtColor(picture.astype(np.float32) / 255, cv2.COLOR_BGR2Lab)
+
+
+@pytest.mark.parametrize("name", ["astronaut.png", "coffee.png"])
+def test_a_photograph_full_of_orange_keeps_its_brightness_and_its_whites(name, tmp_path):
+    path = outside(f"scenes/{name}")
+    source = lab(cv2.resize(cv2.imread(str(path)), SIZE, interpolation=cv2.INTER_AREA))
+    result = lab(capture(path, tmp_path))
+    whites = (source[..., 0] > 70) & (np.hypot(source[..., 1], source[..., 2]) < 10)
+    whites = cv2.erode(whites.astype(np.uint8), np.ones((7, 7))) > 0
+
+    assert result[..., 0].mean() == pytest.approx(source[..., 0].mean(), abs=7)
+    assert np.hypot(*result[whites].mean(0)[1:]) < 7
+
+
+@pytest.mark.parametrize("name", ["Indoor1", "Outdoor1", "Outdoor4"])
+def test_the_chart_in_a_real_bayer_frame_has_grey_greys(name, tmp_path):
+    result = lab(capture(outside(f"raw/{name}_2592x1536_8bit_GRBG.raw"), tmp_path))
+    with outside("raw/chart-patches.csv").open() as file:
+        patches = [row for row in csv.reader(file) if row[0] == name and 20 <= int(row[1]) <= 22]
+
+    assert len(patches) == 3
+    for _, _, x, y, *_ in patches:
+        column, row = int(x) * SIZE[0] // 2592, int(y) * SIZE[1] // 1536
+        colour = result[row - 1:row + 2, column - 1:column + 2].mean((0, 1))
+        assert np.hypot(*colour[1:]) < 8, colour
