@@ -46,7 +46,7 @@ const char *desktop_preload_problem(int error)
 	return "LD_PRELOAD cannot name a folder with ':', ';' or a line break in its path; move or install ipu3cam";
 }
 
-int desktop_drop_in_path(const char *unit, char path[PATH_MAX])
+int desktop_config_path(const char *name, char path[PATH_MAX])
 {
 	char config[PATH_MAX];
 	int ret = path_of(PATH_USER_CONFIG, "", config);
@@ -58,9 +58,16 @@ int desktop_drop_in_path(const char *unit, char path[PATH_MAX])
 	*strrchr(config, '/') = '\0';
 	*strrchr(config, '/') = '\0';
 
-	ret = snprintf(path, PATH_MAX, "%s/systemd/user/%s.d/ipu3cam.conf", config, unit);
+	return snprintf(path, PATH_MAX, "%s/%s", config, name) < PATH_MAX ? 0 : -ENAMETOOLONG;
+}
 
-	return ret < PATH_MAX ? 0 : -ENAMETOOLONG;
+int desktop_drop_in_path(const char *unit, char path[PATH_MAX])
+{
+	char name[NAME_MAX];
+
+	snprintf(name, sizeof(name), "systemd/user/%s.d/ipu3cam.conf", unit);
+
+	return desktop_config_path(name, path);
 }
 
 /* Quoted as systemd.syntax(7) asks, with specifiers disarmed. */
@@ -87,7 +94,7 @@ char *desktop_drop_in_text(const struct preload *preload)
 	if (!to)
 		return NULL;
 
-	fputs("# Written by 'ipu3cam enable'; 'ipu3cam disable' removes it.\n[Service]\n", to);
+	fputs("# " DESKTOP_FILE_NOTICE "[Service]\n", to);
 	write_assignment(to, "LD_PRELOAD", preload->ld_preload);
 	if (*preload->ld_library_path)
 		write_assignment(to, "LD_LIBRARY_PATH", preload->ld_library_path);

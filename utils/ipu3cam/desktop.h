@@ -5,7 +5,9 @@
 #include <limits.h>
 #include <stdbool.h>
 
-/* What to put in front of two environment variables, so that a program gets the loader. */
+#define DESKTOP_FILE_NOTICE "Written by 'ipu3cam enable'; 'ipu3cam disable' removes it.\n"
+
+/* What to add to two environment variables, so that a program gets the loader. */
 struct preload {
 	char ld_preload[PATH_MAX];
 	char ld_library_path[PATH_MAX]; /* empty unless needed */
@@ -20,7 +22,8 @@ const char *desktop_preload_problem(int error);
 /* The systemd user units that load libcamera; NULL ends the list. */
 extern const char *const desktop_units[];
 
-/* Where a unit's drop-in belongs. Returns 0 or a negative errno. */
+/* A file under $XDG_CONFIG_HOME, and a unit's drop-in there. Return 0 or a negative errno. */
+int desktop_config_path(const char *name, char path[PATH_MAX]);
 int desktop_drop_in_path(const char *unit, char path[PATH_MAX]);
 
 /* The drop-in that loads this ipu3cam. The caller frees it. NULL if memory ran out. */

@@ -27,6 +27,29 @@ static const char disable_usage[] =
 	"from the next login.\n\n"
 	"  --now  restart them at once, which interrupts sound for a moment\n";
 
+/*
+ * WirePlumber lets an unused camera stream for five more seconds. The IPU3 runs one camera at a
+ * time, so until then a switch to the other would fail.
+ */
+#define PAUSE_RULE_LUA "wireplumber/main.lua.d/51-ipu3cam.lua"
+#define PAUSE_RULE_CONF "wireplumber/wireplumber.conf.d/51-ipu3cam.conf"
+
+static const char pause_rule_lua[] =
+	"-- " DESKTOP_FILE_NOTICE "if libcamera_monitor and libcamera_monitor.rules then\n"
+	"  table.insert(libcamera_monitor.rules, {\n"
+	"    matches = { { { \"node.name\", \"matches\", \"libcamera_input.*\" } } },\n"
+	"    apply_properties = { [\"node.pause-on-idle\"] = true },\n"
+	"  })\n"
+	"end\n";
+
+static const char pause_rule_conf[] =
+	"# " DESKTOP_FILE_NOTICE "monitor.libcamera.rules = [\n"
+	"  {\n"
+	"    matches = [ { node.name = \"~libcamera_input.*\" } ]\n"
+	"    actions = { update-props = { node.pause-on-idle = true } }\n"
+	"  }\n"
+	"]\n";
+
 static int make_parents(char *path)
 {
 	for (char *slash = strchr(path + 1, '/'); slash; slash = strchr(slash + 1, '/')) {
@@ -39,24 +62,21 @@ static int make_parents(char *path)
 	return EXIT_SUCCESS;
 }
 
-static int find_drop_in(const char *unit, char path[PATH_MAX])
+static int check_path(int error)
 {
-	int ret = desktop_drop_in_path(unit, path);
-
-	if (ret == -ENOENT)
+	if (error == -ENOENT)
 		return fail("neither XDG_CONFIG_HOME nor HOME is set");
-	if (ret)
-		return fail("cannot name the drop-in of %s: %s", unit, strerror(-ret));
+	if (error)
+		return fail("cannot use the configuration folder: %s", strerror(-error));
 
 	return EXIT_SUCCESS;
 }
 
-static int write_drop_in(const char *unit, const char *text)
+static int write_file(char *path, const char *text)
 {
 	struct output_file file;
-	char path[PATH_MAX];
 
-	if (find_drop_in(unit, path) || make_parents(path) || output_open(&file, path))
+	if (make_parents(path) || output_open(&file, path))
 		return EXIT_FAILURE;
 
 	fputs(text, file.stream);
@@ -68,12 +88,27 @@ static int write_drop_in(const char *unit, const char *text)
 	return EXIT_SUCCESS;
 }
 
+static int remove_file(char *path)
+{
+	if (unlink(path))
+		return errno == ENOENT ? EXIT_SUCCESS
+				       : fail("cannot remove %s: %s", path, strerror(errno));
+
+	printf("Removed %s\n", path);
+
+	/* This fails, as it should, where the user has files of their own. */
+	*strrchr(path, '/') = '\0';
+	rmdir(path);
+
+	return EXIT_SUCCESS;
+}
+
 static int write_drop_ins(void)
 {
-	struct adapter_versions versions;
 	struct preload preload;
 	int status = EXIT_SUCCESS;
 	int ret = desktop_find_preload(&preload);
+	char path[PATH_MAX];
 	char *text;
 
 	if (ret)
@@ -84,41 +119,53 @@ static int write_drop_ins(void)
 		return fail("out of memory");
 
 	for (const char *const *unit = desktop_units; *unit && !status; unit++)
-		status = write_drop_in(*unit, text);
+		status = check_path(desktop_drop_in_path(*unit, path)) || write_file(path, text);
 	free(text);
-
-	if (!status && desktop_check_adapter(&versions) == ADAPTER_OTHER_VERSION)
-		fail("built for libcamera %s, but %s is installed; build ipu3cam again",
-		     versions.built_for, versions.installed);
 
 	return status;
 }
 
-static int remove_drop_in(const char *unit)
+/* WirePlumber 0.5 complains of Lua configuration, so only 0.4 gets it. */
+static int write_pause_rule(void)
 {
+	bool lua = !access("/usr/share/wireplumber/main.lua.d", F_OK);
 	char path[PATH_MAX];
 
-	if (find_drop_in(unit, path))
+	if (lua && (check_path(desktop_config_path(PAUSE_RULE_LUA, path)) ||
+		    write_file(path, pause_rule_lua)))
 		return EXIT_FAILURE;
-	if (unlink(path))
-		return errno == ENOENT ? EXIT_SUCCESS
-				       : fail("cannot remove %s: %s", path, strerror(errno));
 
-	printf("Removed %s\n", path);
+	return check_path(desktop_config_path(PAUSE_RULE_CONF, path)) ||
+	       write_file(path, pause_rule_conf);
+}
 
-	/* This fails, as it should, where the user has other drop-ins. */
-	*strrchr(path, '/') = '\0';
-	rmdir(path);
+static int enable(void)
+{
+	struct adapter_versions versions;
+
+	if (write_drop_ins() || write_pause_rule())
+		return EXIT_FAILURE;
+
+	if (desktop_check_adapter(&versions) == ADAPTER_OTHER_VERSION)
+		fail("built for libcamera %s, but %s is installed; build ipu3cam again",
+		     versions.built_for, versions.installed);
 
 	return EXIT_SUCCESS;
 }
 
-static int remove_drop_ins(void)
+static int disable(void)
 {
+	static const char *const rules[] = { PAUSE_RULE_LUA, PAUSE_RULE_CONF };
 	int status = EXIT_SUCCESS;
+	char path[PATH_MAX];
 
-	for (const char *const *unit = desktop_units; *unit; unit++)
-		status |= remove_drop_in(*unit);
+	for (const char *const *unit = desktop_units; *unit; unit++) {
+		if (check_path(desktop_drop_in_path(*unit, path)))
+			return EXIT_FAILURE;
+		status |= remove_file(path);
+	}
+	for (size_t i = 0; i < ARRAY_SIZE(rules); i++)
+		status |= check_path(desktop_config_path(rules[i], path)) || remove_file(path);
 
 	return status;
 }
@@ -178,10 +225,10 @@ static int change_desktop(int argc, char **argv, const char *usage, int (*change
 
 int command_enable(int argc, char **argv)
 {
-	return change_desktop(argc, argv, enable_usage, write_drop_ins);
+	return change_desktop(argc, argv, enable_usage, enable);
 }
 
 int command_disable(int argc, char **argv)
 {
-	return change_desktop(argc, argv, disable_usage, remove_drop_ins);
+	return change_desktop(argc, argv, disable_usage, disable);
 }
