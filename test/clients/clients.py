@@ -69,6 +69,11 @@ def cam(*arguments, machine=("--pixels", "off"), handler=OURS, **options):
     return run(*sim(*machine), *handler, "cam", *arguments, **options)
 
 
+def preloading(folder):
+    """The words that add the loader in this folder to what the virtual IPU3 preloads."""
+    return ["sh", "-c", 'LD_PRELOAD=$LD_PRELOAD:$0 exec "$@"', folder / LOADER.name]
+
+
 def listed_ids(cam_output):
     return re.findall(r"^\d+: .*\((\\_SB_.*)\)$", cam_output, re.MULTILINE)
 

@@ -59,7 +59,8 @@ class Session:
     def __exit__(self, *exception):
         for name in reversed(self.processes):
             self.stop(name)
-            print(f"--- {name}\n{self.log(name)[-3000:]}")
+        for log in self.home.glob("*.log"):
+            print(f"--- {log.name}\n{self.log(log.stem)[-3000:]}")
         self._folder.cleanup()
 
     def start(self, name, *command, **options):

@@ -155,11 +155,3 @@ def test_frame_duration_limits_set_the_rate(tmp_path):
     steps = script(tmp_path, {10: {"FrameDurationLimits": "[ 100000, 100000 ]"}})
     frames = metadata_by_frame(cam("-c", FRONT, "-C20", *SMALL, steps, "--metadata").stdout)
     assert frames[19]["time"] - frames[11]["time"] == pytest.approx(0.8, rel=0.005)
-
-
-@pytest.mark.skipif(LIBCAMERA < (0, 2), reason="this cam has no --orientation")
-@pytest.mark.parametrize("orientation, axes", [("mirror", 1), ("rot180", (0, 1))])
-def test_orientation(orientation, axes, scene, tmp_path):
-    cam("-c", FRONT, "-C12", "--strict-formats", *SMALL, f"--orientation={orientation}",
-        "--file=#.nv12", machine=scene, cwd=tmp_path)
-    assert_shows_scene(np.flip(picture(tmp_path, "*.nv12", 640, 480), axes))

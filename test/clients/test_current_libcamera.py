@@ -1,0 +1,31 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
+"""What only utils/dev/check-current can run, in its root with a newer libcamera."""
+
+import numpy as np
+import pytest
+
+from clients import (BACK, FRONT, LIBCAMERA, LOADER, assert_shows_scene, cam, last_file, listed_ids,
+                     preloading)
+from rig import BUILD, SOURCE, nv12_to_rgb
+
+
+@pytest.mark.parametrize("orientation, axes", [("mirror", 1), ("rot180", (0, 1))])
+def test_orientation(orientation, axes, scene, tmp_path):
+    cam("-c", FRONT, "-C12", "--strict-formats", "-s", "width=640,height=480",
+        f"--orientation={orientation}", "--file=#.nv12", machine=scene, cwd=tmp_path)
+    rgb = nv12_to_rgb(last_file(tmp_path, "*.nv12").read_bytes(), 640, 480)
+    assert_shows_scene(np.flip(rgb, axes))
+
+
+def test_loader_built_outside_the_root_steps_aside():
+    """A real upgrade of libcamera under an ipu3cam that was not rebuilt."""
+    version = "v{}.{}.{}".format(*LIBCAMERA)
+    loader = SOURCE / "build" / LOADER.relative_to(BUILD)
+    if not loader.exists() or version.encode() in loader.read_bytes():
+        pytest.skip("build/ has no loader for another libcamera")
+
+    result = cam("--list", handler=preloading(loader.parent))
+
+    assert listed_ids(result.stdout) == [BACK, FRONT]
+    [line] = [line for line in result.stderr.splitlines() if line.startswith("ipu3cam")]
+    assert f"not {version}" in line

@@ -1,0 +1,114 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
+"""The browsers' way: the camera portal, PipeWire and WirePlumber, after ipu3cam enable."""
+
+import os
+import random
+import signal
+import sys
+from pathlib import Path
+
+import dbus
+import pytest
+
+from clients import BACK, FRONT, LOADER, assert_shows_scene, cam
+from rig import nv12_to_rgb, run
+from session import Session
+
+PORTAL = "org.freedesktop.portal.Desktop"
+STORE = "org.freedesktop.impl.portal.PermissionStore"
+AS_PIPEWIRE = [sys.executable, Path(__file__).with_name("run_as_unit.py"), "pipewire"]
+
+
+def start_desktop(session, *sim_options):
+    session.start_bus()
+    session.start_x()
+    session.start_service("xdg-permission-store", STORE)
+    session.bus.call_blocking(STORE, "/" + STORE.replace(".", "/"), STORE, "SetPermission",
+                              "sbssas", ("devices", True, "camera", "", ["yes"]))
+    session.start_pipewire(session.enable(), *sim_options)
+    cameras = session.wait_for_cameras(3)
+    session.start_service("xdg-desktop-portal-gtk", "org.freedesktop.impl.portal.desktop.gtk")
+    session.start_service("xdg-desktop-portal", PORTAL)
+    return cameras
+
+
+def receive(session, camera, width, height, count):
+    """The last of some frames, through a connection that the portal opened."""
+    remote = session.bus.call_blocking(
+        PORTAL, "/org/freedesktop/portal/desktop", "org.freedesktop.portal.Camera",
+        "OpenPipeWireRemote", "a{sv}", (dbus.Dictionary(signature="sv"),), timeout=120).take()
+    path = session.home / "frame.nv12"
+    path.unlink(missing_ok=True)
+    try:
+        session.run("gst-launch-1.0", "pipewiresrc", f"fd={remote}", f"path={camera['id']}",
+                    f"num-buffers={count}", "!", f"video/x-raw,width={width},height={height}", "!",
+                    "multifilesink", "sync=false", f"location={path}", pass_fds=[remote])
+    finally:
+        os.close(remote)
+
+    assert path.stat().st_size == width * height * 3 // 2
+    return path.read_bytes()
+
+
+def assert_clean_end(session):
+    session.assert_all_running()
+    assert session.stop("daemons") == 0, "the virtual IPU3 reported a violation"
+    assert "ERROR IPU3Cam" not in session.log("pipewire") + session.log("wireplumber")
+
+
+def test_portal_delivers_the_scene_above_720p(scene):
+    with Session() as session:
+        cameras = start_desktop(session, *scene)
+
+        offered = cameras[FRONT]["info"]["params"]["EnumFormat"]
+        assert {"width": 2560, "height": 1920} in [entry["size"] for entry in offered]
+
+        for camera, size in [(FRONT, (1920, 1080)), (BACK, (640, 480))]:
+            assert_shows_scene(nv12_to_rgb(receive(session, cameras[camera], *size, 12), *size))
+        assert_clean_end(session)
+
+
+def test_fifty_switches_of_camera_and_size_kill_nothing():
+    choices = [(camera, size) for camera in (FRONT, BACK)
+               for size in [(640, 480), (1280, 720), (1920, 1080)]]
+    generator = random.Random(50)
+    choice = None
+
+    with Session() as session:
+        cameras = start_desktop(session, "--pixels", "off")
+        for _ in range(50):
+            choice = generator.choice([other for other in choices if other != choice])
+            receive(session, cameras[choice[0]], *choice[1], 2)
+        assert_clean_end(session)
+
+
+def test_paused_stream_resumes(scene):
+    with Session() as session:
+        session.start_bus()
+        session.start_pipewire(session.enable(), *scene)
+        camera = session.wait_for_cameras(3)[BACK]
+
+        # More frames each time than there are buffers, so that every one has to come round.
+        session.run(sys.executable, Path(__file__).with_name("gst_states.py"), 1, 12,
+                    session.home / "frame", "pipewiresrc", f"path={camera['id']}")
+        assert_shows_scene(nv12_to_rgb((session.home / "frame").read_bytes(), 640, 480))
+        assert_clean_end(session)
+
+
+@pytest.mark.parametrize("program, status", [
+    ("import ctypes; ctypes.CDLL(None).syscall(317, 0, 0, 0)  # seccomp", -signal.SIGSYS),
+    ("import mmap; mmap.mmap(-1, 4096, prot=7)", 1),
+    ("import mmap; mmap.mmap(-1, 4096, prot=3)", 0),
+])
+def test_unit_restrictions_are_in_force(program, status):
+    run(*AS_PIPEWIRE, "--", sys.executable, "-c", program, status=status)
+
+
+def test_ipa_worker_runs_under_the_units_restrictions(scene, tmp_path):
+    result = cam("-c1", "-C12", "-s", "width=640,height=480", "--file=#.nv12", machine=scene,
+                 handler=[*AS_PIPEWIRE, f"LD_PRELOAD={LOADER}", "--"], cwd=tmp_path,
+                 env={"LIBCAMERA_LOG_LEVELS": "IPU3Cam:DEBUG"})
+
+    assert "WARN IPU3Cam" not in result.stderr and "ERROR" not in result.stderr
+    assert "sandbox" in result.stderr
+    assert_shows_scene(nv12_to_rgb(max(tmp_path.glob("*.nv12")).read_bytes(), 640, 480))
