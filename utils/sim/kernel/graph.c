@@ -145,7 +145,9 @@ static int enum_entities(struct device *device, struct media_entity_desc *descri
 
 static struct media_pad_desc describe_pad(const struct entity *entity, unsigned int pad)
 {
-	return (struct media_pad_desc){ entity->id, pad, entity->pad_flags[pad], { 0 } };
+	return (struct media_pad_desc){ .entity = entity->id,
+					.index = pad,
+					.flags = entity->pad_flags[pad] };
 }
 
 static int enum_links(struct device *device, struct call *call)
@@ -239,7 +241,10 @@ static void list_entity(struct listing *entities, struct listing *pads, const st
 
 	for (unsigned int i = 0; i < entity->pad_count; i++) {
 		struct media_v2_pad pad = {
-			pad_id(entity, i), entity->id, entity->pad_flags[i], i, { 0 }
+			.id = pad_id(entity, i),
+			.entity_id = entity->id,
+			.flags = entity->pad_flags[i],
+			.index = i,
 		};
 
 		list(pads, &pad, sizeof(pad));

@@ -57,7 +57,8 @@ static void get_format(struct video *video, struct v4l2_format *format)
 
 	if (roles[node->pad].meta_bytes)
 		format->fmt.meta =
-			(struct v4l2_meta_format){ *video->fourccs, roles[node->pad].meta_bytes };
+			(struct v4l2_meta_format){ .dataformat = *video->fourccs,
+						   .buffersize = roles[node->pad].meta_bytes };
 	else
 		format->fmt.pix_mp = node->pipe->setup.formats[roles[node->pad].image];
 }
