@@ -2,3 +2,4 @@ command_sources = files(run_command('find', '.', '-name', '*.c', check: true).st
 
 command_deps = [libipu3cam_dep, common, libm, libdl, libpng, libtiff, libjson, libudev, libyaml]
 command_deps += cc.find_library('csv', has_headers: 'csv.h')
+command_deps += dependency('zlib')
