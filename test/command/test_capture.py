@@ -31,6 +31,7 @@ def test_list_puts_the_front_camera_first():
     assert [(c["number"], c["model"], c["lens"]) for c in cameras] == [
         (1, "ov5693", None), (2, "ov8865", "dw9719"), (3, "ov7251", None)]
     assert cameras[0]["id"] == "\\_SB_.PCI0.LNK1" and cameras[0]["location"] == "front"
+    assert cameras[0]["sensor_flips"] == "hflip"
     assert [1920, 1080] in cameras[0]["sizes"]["nv12"]
     assert [640, 480] in cameras[2]["sizes"]["grey"]
     assert "af_mode" in cameras[1]["controls"] and "af_mode" not in cameras[0]["controls"]

@@ -22,6 +22,8 @@ static const char *const format_names[] = {
 	[IPU3CAM_FORMAT_GREY] = "grey",
 };
 
+static const char *const flip_names[] = { "none", "hflip", "vflip", "both" };
+
 static struct json_object *describe_sizes(const struct ipu3cam_camera *camera)
 {
 	struct json_object *formats = json_object_new_object();
@@ -108,6 +110,7 @@ static struct json_object *describe_camera(const struct ipu3cam_camera *camera, 
 	json_object_object_add(object, "rotation", json_object_new_int(info.rotation_degrees));
 	add_text(object, "lens", info.lens);
 	add_text(object, "order", name_of(bayer_order_names, info.bayer_order));
+	add_text(object, "sensor_flips", flip_names[info.upright_flips % ARRAY_SIZE(flip_names)]);
 	json_object_object_add(object, "pixel_array", size_to_json(info.pixel_array));
 	json_object_object_add(object, "sizes", describe_sizes(camera));
 	json_object_object_add(object, "controls", describe_controls(camera, &info));
