@@ -175,6 +175,12 @@ def test_no_ipu3():
     assert not os.listdir("/sys/bus/pci/devices") and not list(Path("/dev").glob("media*"))
 
 
+@inside("--fault", "no-ipu3=cio2")
+def test_one_pci_device_is_hidden():
+    assert os.listdir("/sys/bus/pci/devices") == [IMGU.name]
+    assert list(Path("/dev").glob("media*")) == [Media("ipu3-imgu").path]
+
+
 @inside("--fault", "no-driver=imgu")
 def test_no_driver():
     assert IMGU.exists() and not (IMGU / "driver").exists()

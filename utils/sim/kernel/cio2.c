@@ -228,7 +228,7 @@ struct cio2 *cio2_create(struct system *system)
 	bool all_bound = machine->camera_count;
 
 	cio2.system = system;
-	if (system->faults.no_ipu3 || system->faults.no_cio2_driver)
+	if (system->faults.no_cio2 || system->faults.no_cio2_driver)
 		return &cio2;
 
 	cio2.device.present = true;

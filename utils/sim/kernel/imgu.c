@@ -253,7 +253,7 @@ struct imgu *imgu_create(struct system *system)
 				       .pci_address = "0000:00:05.0",
 				       .pci_id = 0x1919,
 				       .hardware_revision = 0x80862015 };
-	if (faults->no_ipu3 || faults->no_imgu_driver || faults->no_firmware)
+	if (faults->no_imgu || faults->no_imgu_driver || faults->no_firmware)
 		return &imgu;
 
 	imgu.device.present = true;

@@ -23,7 +23,7 @@ struct faults {
 	bool no_permission, lens_held;
 
 	/* Fixed at the start. */
-	bool no_ipu3, no_cio2_driver, no_imgu_driver, no_firmware;
+	bool no_cio2, no_imgu, no_cio2_driver, no_imgu_driver, no_firmware;
 };
 
 struct system {

@@ -161,14 +161,15 @@ static void clear_faults(struct sim *sim, const struct fault *fault)
 	if (fault->frame == NEVER)
 		scheduled_count = 0;
 
-	memset(faults, 0, offsetof(struct faults, no_ipu3));
+	memset(faults, 0, offsetof(struct faults, no_cio2));
 	sysfs_update_permissions(sim);
 	imgu_feed(sim->imgu);
 }
 
 static void remove_ipu3(struct sim *sim, const struct fault *fault)
 {
-	sim->system.faults.no_ipu3 = true;
+	sim->system.faults.no_cio2 |= !!(fault->value & DEVICE_CIO2);
+	sim->system.faults.no_imgu |= !!(fault->value & DEVICE_IMGU);
 }
 
 static void remove_drivers(struct sim *sim, const struct fault *fault)
@@ -222,7 +223,8 @@ static const struct fault_type types[] = {
 	{ "lens-held", hold_lenses, PLAIN, "another program holds the lenses open" },
 	{ "no-permission", deny_access, PLAIN, "nodes give EACCES, even to root" },
 	{ "clear", clear_faults, PLAIN, "ends faults that are pending or lasting" },
-	{ "no-ipu3", remove_ipu3, AT_BOOT, "the machine has no IPU3" },
+	{ "no-ipu3", remove_ipu3, VALUE_DEVICES, DEVICE_BOTH, true, 0, "[=cio2|imgu]",
+	  "the machine lacks the PCI devices" },
 	{ "no-driver", remove_drivers, VALUE_DEVICES, DEVICE_BOTH, true, 0, "[=cio2|imgu]",
 	  "the kernel lacks the modules" },
 	{ "no-firmware", remove_firmware, AT_BOOT, "the ImgU fails to probe" },

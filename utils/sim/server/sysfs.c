@@ -291,9 +291,9 @@ static void add_ipu3(struct sim *sim)
 	for (unsigned int i = 0; i < machine->camera_count; i++)
 		add_camera(&machine->cameras[i]);
 
-	if (!faults->no_cio2_driver)
+	if (!faults->no_cio2 && !faults->no_cio2_driver)
 		add_module("ipu3_cio2", sim->cio2->device.driver);
-	if (!faults->no_imgu_driver)
+	if (!faults->no_imgu && !faults->no_imgu_driver)
 		add_module("ipu3_imgu", sim->imgu->device.driver);
 
 	if (!faults->no_firmware) {
@@ -302,8 +302,10 @@ static void add_ipu3(struct sim *sim)
 			    "usr/lib/firmware/intel/" FIRMWARE_NAME);
 	}
 
-	sysfs_update_device(sim, &sim->cio2->device);
-	sysfs_update_device(sim, &sim->imgu->device);
+	if (!faults->no_cio2)
+		sysfs_update_device(sim, &sim->cio2->device);
+	if (!faults->no_imgu)
+		sysfs_update_device(sim, &sim->imgu->device);
 }
 
 bool sysfs_create(struct sim *sim)
@@ -322,7 +324,7 @@ bool sysfs_create(struct sim *sim)
 		folder_make(always[i]);
 	folder_link("lib", "firmware", "usr/lib/firmware");
 	add_dmi(&sim->system.machine);
-	if (!sim->system.faults.no_ipu3)
+	if (!sim->system.faults.no_cio2 || !sim->system.faults.no_imgu)
 		add_ipu3(sim);
 
 	status->kind = NODE_STATUS;
