@@ -6,7 +6,7 @@
 
 #include "common/paths.h"
 #include "fuzz.h"
-#include "pipeline/ipu3/quirks.h"
+#include "pipeline/ipu3/machine/quirks.h"
 
 static void install(const char *name, const uint8_t *data, size_t size)
 {

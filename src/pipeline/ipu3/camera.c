@@ -4,8 +4,8 @@
 
 #include <errno.h>
 
-#include "config.h"
-#include "control_limits.h"
+#include "config/config.h"
+#include "config/control_limits.h"
 
 #define INFO_FIRST_SIZE SIZE_THROUGH(struct ipu3cam_camera_info, upright_flips)
 #define OBSERVER_FIRST_SIZE SIZE_THROUGH(struct ipu3cam_observer, turn)

@@ -5,9 +5,9 @@
 #include <ipu3cam/observer.h>
 
 #include "cio2.h"
-#include "controls.h"
-#include "plan.h"
-#include "sensor.h"
+#include "config/controls.h"
+#include "config/plan.h"
+#include "sensor/sensor.h"
 
 struct ipu3cam_context {
 	struct logger log;

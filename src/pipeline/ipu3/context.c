@@ -5,8 +5,8 @@
 #include <unistd.h>
 
 #include "camera.h"
-#include "session.h"
 #include "sized.h"
+#include "stream/session.h"
 
 #define OPTIONS_FIRST_SIZE SIZE_THROUGH(struct ipu3cam_context_options, log_user_data)
 #define MAX_EVENTS 24

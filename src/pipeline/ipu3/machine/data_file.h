@@ -3,7 +3,7 @@
 #pragma once
 
 #include "common/yaml/reader.h"
-#include "log.h"
+#include "pipeline/ipu3/log.h"
 
 #define MODEL_NAME_BYTES 32
 

@@ -2,8 +2,8 @@
 /* Validation and defaults. These touch no device, and read only what is constant in a camera. */
 #pragma once
 
+#include "pipeline/ipu3/sized.h"
 #include "plan.h"
-#include "sized.h"
 
 #define CONFIG_FIRST_SIZE SIZE_THROUGH(struct ipu3cam_config, sensor_size)
 #define CONFIG_MAX_BUFFERS VIDEO_MAX_BUFFERS

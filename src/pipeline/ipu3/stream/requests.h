@@ -9,7 +9,7 @@
 
 #include <ipu3cam/camera.h>
 
-#include "controls.h"
+#include "pipeline/ipu3/config/controls.h"
 
 #define MAX_REQUESTS 64
 

@@ -2,8 +2,8 @@
 /* How a configuration is made: the sensor's mode and flips, and the way of each stream. Pure. */
 #pragma once
 
-#include "imgu.h"
-#include "sensor_info.h"
+#include "pipeline/ipu3/imgu.h"
+#include "pipeline/ipu3/sensor/sensor_info.h"
 
 #define VIDEO_PIPE 0
 #define STILL_PIPE 1

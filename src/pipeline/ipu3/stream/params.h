@@ -4,8 +4,8 @@
 
 #include <linux/intel-ipu3.h>
 
-#include "ipa_host/ipa_host.h"
-#include "plan.h"
+#include "pipeline/ipu3/config/plan.h"
+#include "pipeline/ipu3/ipa_host/ipa_host.h"
 
 /* What is true of a frame that was processed with one set. */
 struct params_label {

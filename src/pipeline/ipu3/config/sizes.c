@@ -2,9 +2,9 @@
 /* The sizes that a camera offers, and the default for each role. */
 #include <errno.h>
 
-#include "camera.h"
 #include "config.h"
-#include "formats.h"
+#include "pipeline/ipu3/camera.h"
+#include "pipeline/ipu3/formats.h"
 
 /* Widths are multiples of 64, because some clients take the stride to be the width. */
 static const struct ipu3cam_size common_sizes[] = {

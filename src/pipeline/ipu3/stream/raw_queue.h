@@ -5,8 +5,8 @@
  */
 #pragma once
 
+#include "pipeline/ipu3/v4l2/video.h"
 #include "requests.h"
-#include "v4l2/video.h"
 
 /* Four for the CIO2 to run at full rate, one in the ImgU, and one for when we are held up. */
 #define OWN_RAW_BUFFERS 6

@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "sized.h"
+#include "pipeline/ipu3/sized.h"
 
 #define REQUEST_FIRST_SIZE SIZE_THROUGH(struct ipu3cam_request, controls)
 

@@ -4,9 +4,9 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "formats.h"
+#include "pipeline/ipu3/formats.h"
+#include "pipeline/ipu3/machine/sysfs.h"
 #include "sensor_info.h"
-#include "sysfs.h"
 
 #define CIO2_MAX_WIDTH 4224
 #define CIO2_MAX_HEIGHT 3136

@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "data_file.h"
-#include "formats.h"
+#include "pipeline/ipu3/formats.h"
 #include "sysfs.h"
 
 #define QUIRKS_VERSION 1

@@ -8,7 +8,7 @@
 #include <ipu3cam/ipa.h>
 
 #include "frame_clock.h"
-#include "sensor.h"
+#include "pipeline/ipu3/sensor/sensor.h"
 
 struct schedule {
 	const struct sensor *sensor;

@@ -4,7 +4,7 @@
 #include <linux/intel-ipu3.h>
 #include <string.h>
 
-#include "formats.h"
+#include "pipeline/ipu3/formats.h"
 
 #define GRID_WIDTH 32
 #define GRID_HEIGHT 24

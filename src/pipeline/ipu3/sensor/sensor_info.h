@@ -4,9 +4,9 @@
 
 #include <ipu3cam/camera.h>
 
-#include "data_file.h"
-#include "quirks.h"
-#include "v4l2/subdev.h"
+#include "pipeline/ipu3/machine/data_file.h"
+#include "pipeline/ipu3/machine/quirks.h"
+#include "pipeline/ipu3/v4l2/subdev.h"
 
 #define TEST_PATTERNS (IPU3CAM_TEST_PATTERN_PN9 + 1)
 

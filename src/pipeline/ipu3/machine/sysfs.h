@@ -2,7 +2,7 @@
 /* The few facts that only sysfs has. Each gives an empty text if it is not there. */
 #pragma once
 
-#include "v4l2/media.h"
+#include "pipeline/ipu3/v4l2/media.h"
 
 void sysfs_read_dmi(const char *attribute, char *text, size_t size);
 

@@ -7,15 +7,15 @@
 
 #include <errno.h>
 
-#include "cio2.h"
-#include "imgu.h"
-#include "lens.h"
 #include "params.h"
+#include "pipeline/ipu3/cio2.h"
+#include "pipeline/ipu3/imgu.h"
+#include "pipeline/ipu3/sensor/lens.h"
+#include "pipeline/ipu3/v4l2/dmabuf.h"
 #include "raw_queue.h"
 #include "schedule.h"
 #include "screening.h"
 #include "timer.h"
-#include "v4l2/dmabuf.h"
 
 /* The CIO2 comes back with its ring out of step, and the ImgU with its default parameters. */
 #define FAULT_SUSPENDED (-ERESTART)

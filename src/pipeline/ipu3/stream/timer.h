@@ -2,7 +2,7 @@
 /* A one-shot timer in the context's epoll set. */
 #pragma once
 
-#include "v4l2/node.h"
+#include "pipeline/ipu3/v4l2/node.h"
 
 #define NS_PER_MS UINT64_C(1000000)
 

@@ -4,7 +4,7 @@
 
 #include <ipu3cam/profile.h>
 
-#include "log.h"
+#include "pipeline/ipu3/log.h"
 
 #define MAX_SENSORS 4 /* the CIO2's ports */
 #define SENSOR_MAX_MODES 24

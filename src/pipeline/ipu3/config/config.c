@@ -5,8 +5,8 @@
 #include <math.h>
 #include <string.h>
 
-#include "camera.h"
-#include "formats.h"
+#include "pipeline/ipu3/camera.h"
+#include "pipeline/ipu3/formats.h"
 
 #define DEFAULT_BUFFERS 8
 #define MAX_PICTURE_STREAMS 3

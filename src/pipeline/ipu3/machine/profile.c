@@ -5,7 +5,7 @@
 #include <string.h>
 
 #include "data_file.h"
-#include "formats.h"
+#include "pipeline/ipu3/formats.h"
 
 #define PROFILE_VERSION 1
 #define MAX_START_FRAMES 16

@@ -5,8 +5,8 @@
  */
 #pragma once
 
-#include "camera.h"
 #include "loop.h"
+#include "pipeline/ipu3/camera.h"
 #include "requests.h"
 #include "timer.h"
 

@@ -4,7 +4,7 @@
 #include <errno.h>
 #include <math.h>
 
-#include "formats.h"
+#include "pipeline/ipu3/formats.h"
 
 _Static_assert((int)IPU3CAM_CONFIG_HFLIP == (int)SENSOR_HFLIP &&
 		       (int)IPU3CAM_CONFIG_VFLIP == (int)SENSOR_VFLIP,

@@ -6,8 +6,8 @@
 #include <linux/intel-ipu3.h>
 
 #include "frame_clock.h"
+#include "pipeline/ipu3/sensor/sensor.h"
 #include "raw_queue.h"
-#include "sensor.h"
 
 /* The sensor seems to send another mode than it was set to. */
 #define FAULT_STALE_MODE (-ESTALE)

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "sensor_info.h"
 
-#include "formats.h"
+#include "pipeline/ipu3/formats.h"
 
 double sensor_gain_at(const struct sensor_gain *gain, uint32_t code)
 {

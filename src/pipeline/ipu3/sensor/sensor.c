@@ -3,7 +3,7 @@
 
 #include <errno.h>
 
-#include "formats.h"
+#include "pipeline/ipu3/formats.h"
 
 int sensor_open(struct sensor *sensor, const struct sensor_info *info, const struct logger *log)
 {

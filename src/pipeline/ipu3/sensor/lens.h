@@ -2,7 +2,7 @@
 /* A focus motor. It is powered while open, and on some platforms so is its sensor. */
 #pragma once
 
-#include "v4l2/subdev.h"
+#include "pipeline/ipu3/v4l2/subdev.h"
 
 /* A zeroed one is closed, and stands for fixed focus. */
 struct lens {
