@@ -65,12 +65,12 @@ INSTANTIATE_TEST_SUITE_P(Exposure, AnyDelay,
 
 TEST_P(AnyDelay, ColdStartSettlesAndHolds)
 {
-	for (double lux : { 10, 100, 1000, 10000 }) {
+	for (double lux : { 10, 30, 100, 300, 1000, 3000, 10000 }) {
 		SCOPED_TRACE(lux);
 		auto camera = make_camera(lux);
 		Frame last = camera->run(50);
 
-		EXPECT_NEAR(last.level, 0.18, 0.03);
+		EXPECT_NEAR(last.level, 0.2, 0.03);
 		EXPECT_EQ(last.measured.ae_state, IPU3CAM_SEARCH_CONVERGED);
 		/* With a late sensor, the second correction cannot show before the ninth frame. */
 		EXPECT_LE(camera->frames_to_settle(0),
@@ -94,7 +94,9 @@ TEST_P(AnyDelay, FollowsEightfoldSteps)
 
 			camera->scene.lux = lux * factor;
 			EXPECT_NEAR(camera->run(35).level, level, level * 0.1);
-			EXPECT_LE(camera->frames_to_settle(first), 12);
+
+			/* An early gain can dim one frame, where the time takes its last step. */
+			EXPECT_LE(camera->frames_to_settle(first), camera->gain_lag < 0 ? 14 : 12);
 			EXPECT_LT(camera->ripple(first + 25), 0.01);
 		}
 	}
@@ -110,7 +112,7 @@ TEST(Exposure, DigitalGainFillsWholeGainSteps)
 		camera.scene.lux *= 0.99;
 		Frame frame = camera.run(1);
 
-		ASSERT_NEAR(frame.level, 0.175, 0.03) << camera.scene.lux;
+		ASSERT_NEAR(frame.level, 0.195, 0.03) << camera.scene.lux;
 	}
 	EXPECT_GE(camera.frames.back().gain, 3);
 }
@@ -192,12 +194,12 @@ TEST(Exposure, OneManualValueLeavesTheOtherToMeter)
 	GIVE(by_gain, EXPOSURE_US, exposure_us, 8000);
 	Frame frame = by_gain.run(30);
 	EXPECT_NEAR(frame.time_s, 0.008, 1e-5);
-	EXPECT_NEAR(frame.level, 0.18, 0.03);
+	EXPECT_NEAR(frame.level, 0.2, 0.03);
 
 	GIVE(by_time, ANALOGUE_GAIN, analogue_gain, 6);
 	frame = by_time.run(30);
 	EXPECT_EQ(frame.gain, 6);
-	EXPECT_NEAR(frame.level, 0.18, 0.03);
+	EXPECT_NEAR(frame.level, 0.2, 0.03);
 }
 
 TEST(Exposure, CompensationIsInStopsAndDoesNotRunAway)
@@ -269,7 +271,7 @@ TEST(Metering, ModesWeighTheCentreMoreOrLess)
 	GIVE(camera, METERING_MODE, metering_mode, IPU3CAM_METERING_SPOT);
 	double spot = camera.run(30).centre_level;
 
-	EXPECT_NEAR(spot, 0.17, 0.02);
+	EXPECT_NEAR(spot, 0.19, 0.02);
 	EXPECT_GT(centre_weighted, 1.5 * spot);
 	EXPECT_GT(matrix, 1.1 * centre_weighted);
 }
@@ -405,7 +407,7 @@ TEST(BadStatistics, RealDarknessAndSunlightAreStillReached)
 
 	for (double lux : { 100000, 10, 100000 }) {
 		camera.scene.lux = lux;
-		EXPECT_NEAR(camera.run(70).level, 0.18, 0.03) << lux;
+		EXPECT_NEAR(camera.run(70).level, 0.2, 0.03) << lux;
 	}
 }
 
@@ -418,7 +420,7 @@ TEST(NoImgu, RawIsExposedByTheSensorAlone)
 		camera.scene.lux = lux;
 		Frame frame = camera.run(30);
 
-		EXPECT_NEAR(frame.level, 0.18, 0.02) << lux;
+		EXPECT_NEAR(frame.level, 0.2, 0.02) << lux;
 		EXPECT_EQ(frame.processing.digital_gain, 1);
 		EXPECT_NEAR(frame.processing.colour_gains[0], 1 / daylight_white[0], 0.08);
 		EXPECT_FALSE(camera.params->use.acc_bnr);

@@ -338,7 +338,7 @@ TEST(Module, AnswersSanelyToAnyInputAndThenRecovers)
 		}
 
 		camera.input.line_time_ns = line_time_ns;
-		EXPECT_NEAR(camera.run(100).level, 0.18, 0.06);
+		EXPECT_NEAR(camera.run(100).level, 0.2, 0.06);
 	}
 }
 

@@ -5,6 +5,7 @@ ipa_sources = files(
   'algorithms/denoise.c',
   'algorithms/exposure.c',
   'algorithms/exposure_doubt.c',
+  'algorithms/exposure_plan.c',
   'algorithms/exposure_split.c',
   'algorithms/flicker.c',
   'algorithms/focus.c',

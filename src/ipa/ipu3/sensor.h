@@ -17,6 +17,11 @@ struct shot {
 	float gain;
 };
 
+static inline float shot_total_s(struct shot shot)
+{
+	return shot.time_s * shot.gain;
+}
+
 bool sensor_mode_is_valid(const struct ipu3cam_ipa_sensor *mode);
 
 float sensor_gain(const struct sensor *sensor, uint32_t code);

@@ -1,14 +1,12 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /*
- * Exposure: follows the metering over time, and sets the sensor and the digital gain.
+ * Exposure: follows the metering over time.
  *
  * Each frame gives an absolute estimate, from the settings that it was taken with, so the sensor's
  * delay does not slow the loop. Exposures here are totals: time by all gains, in seconds.
  */
 #include "exposure_doubt.h"
-#include "exposure_split.h"
-
-#define PLANS 16
+#include "exposure_plan.h"
 
 /* In stops. */
 #define SETTLED_ERROR 0.03f
@@ -43,13 +41,8 @@ enum phase {
 	SETTLED,
 };
 
-struct plan {
-	uint32_t frame;
-	struct split split;
-};
-
 struct exposure {
-	struct split_tuning split_tuning;
+	struct planner planner;
 	float start_s;
 	float speed;
 	float dead_band; /* in stops */
@@ -66,11 +59,6 @@ struct exposure {
 	unsigned int burnt_frames;
 	float before_burnt_s;
 	struct doubt doubt;
-
-	struct shot held; /* the last automatic values */
-	float held_digital_gain;
-
-	struct plan plans[PLANS]; /* the newest first */
 };
 
 static void exposure_read(void *self, struct yaml_value *section)
@@ -81,7 +69,7 @@ static void exposure_read(void *self, struct yaml_value *section)
 	exposure->speed = 0.7f;
 	exposure->dead_band = 0.12f;
 
-	split_read(&exposure->split_tuning, section);
+	split_read(&exposure->planner.tuning, section);
 	yaml_float(yaml_get(section, "start_us"), 100, 1e6, &start_us);
 	yaml_float(yaml_get(section, "speed"), 0.01, 1, &exposure->speed);
 	yaml_float(yaml_get(section, "dead_band_stops"), 0.05, 1, &exposure->dead_band);
@@ -98,11 +86,6 @@ static void exposure_start(void *self, struct context *context)
 	exposure->current_s = exposure->goal_s;
 	exposure->burnout_s = INFINITY;
 	context->exposure_moving = true;
-}
-
-static float total_of(struct shot shot)
-{
-	return shot.time_s * shot.gain;
 }
 
 /* The goal moves only as far as this frame proves it wrong. */
@@ -132,7 +115,7 @@ static void follow_burnt(struct exposure *exposure, const struct frame *frame)
 	}
 
 	exposure->goal_s =
-		minf(exposure->goal_s, maxf(total_of(frame->measured) / MAX_STEP, lowest_s));
+		minf(exposure->goal_s, maxf(shot_total_s(frame->measured) / MAX_STEP, lowest_s));
 }
 
 /* Returns false while the frame is more likely a fault than darkness. */
@@ -146,7 +129,7 @@ static bool believe_blank(struct exposure *exposure, const struct frame *frame)
 		return false;
 	}
 
-	exposure->goal_s = maxf(exposure->goal_s, minf(total_of(frame->measured) * MAX_STEP,
+	exposure->goal_s = maxf(exposure->goal_s, minf(shot_total_s(frame->measured) * MAX_STEP,
 						       exposure->start_s * BLIND_HIGHEST));
 	return true;
 }
@@ -168,8 +151,7 @@ static bool error_persists(struct exposure *exposure, float error)
 static bool has_caught_up(const struct exposure *exposure, const struct context *context,
 			  struct interval exposure_s)
 {
-	float planned_s =
-		total_of(sensor_shot(&context->sensor, &exposure->plans[0].split.settings));
+	float planned_s = planner_newest_s(&exposure->planner, &context->sensor);
 
 	return log2f(maxf(planned_s, exposure_s.high) / minf(planned_s, exposure_s.low)) <
 	       exposure->dead_band;
@@ -212,32 +194,14 @@ static void approach_goal(struct exposure *exposure, bool caught_up)
 	exposure->last_error = error;
 }
 
-static struct shot fixed_shot(const struct exposure *exposure,
-			      const struct ipu3cam_controls *controls)
-{
-	struct shot fixed = { 0 };
-
-	if (controls->exposure_time_mode == IPU3CAM_MODE_MANUAL)
-		fixed.time_s = HAS_CONTROL(controls, EXPOSURE_US) ? controls->exposure_us * 1e-6f
-								  : exposure->held.time_s;
-	if (controls->analogue_gain_mode == IPU3CAM_MODE_MANUAL)
-		fixed.gain = HAS_CONTROL(controls, ANALOGUE_GAIN) ? controls->analogue_gain
-								  : exposure->held.gain;
-
-	return fixed;
-}
-
 /* Keeps the goal from running away where the sensor cannot follow. */
 static void limit_goal(struct exposure *exposure, const struct context *context,
 		       const struct ipu3cam_controls *controls)
 {
-	const struct split_tuning *tuning = &exposure->split_tuning;
-	struct split most = split_exposure(tuning, context, controls, (struct shot){ 0 }, 1e6f);
-	float highest_s = total_of(sensor_shot(&context->sensor, &most.settings));
+	float highest_s = planner_highest_s(&exposure->planner, context, controls);
 
-	exposure->goal_s =
-		clampf(exposure->goal_s, context->sensor.line_s / 16,
-		       highest_s * most.digital_gain * exp2f(maxf(-controls->exposure_value, 0)));
+	exposure->goal_s = clampf(exposure->goal_s, context->sensor.line_s / 16,
+				  highest_s * exp2f(maxf(-controls->exposure_value, 0)));
 }
 
 static void exposure_measure(void *self, struct context *context, const struct frame *frame)
@@ -268,124 +232,15 @@ static void exposure_measure(void *self, struct context *context, const struct f
 		context->memory.exposure_s = exposure->current_s;
 }
 
-static bool is_all_manual(const struct ipu3cam_controls *controls)
-{
-	return controls->exposure_time_mode == IPU3CAM_MODE_MANUAL &&
-	       controls->analogue_gain_mode == IPU3CAM_MODE_MANUAL;
-}
-
-/* Merely locking the exposure keeps the brightness; giving a value asks for just that value. */
-static float manual_digital_gain(const struct exposure *exposure,
-				 const struct ipu3cam_controls *controls)
-{
-	if (HAS_CONTROL(controls, DIGITAL_GAIN) || HAS_CONTROL(controls, EXPOSURE_US) ||
-	    HAS_CONTROL(controls, ANALOGUE_GAIN))
-		return controls->digital_gain;
-
-	return exposure->held_digital_gain;
-}
-
-static void hold_automatic_values(struct exposure *exposure, const struct sensor *sensor,
-				  struct shot fixed, const struct split *split)
-{
-	struct shot shot = sensor_shot(sensor, &split->settings);
-
-	if (fixed.time_s == 0)
-		exposure->held.time_s = shot.time_s;
-	if (fixed.gain == 0)
-		exposure->held.gain = shot.gain;
-	if (fixed.time_s == 0 || fixed.gain == 0)
-		exposure->held_digital_gain = split->digital_gain;
-}
-
-static struct split plan_frame(struct exposure *exposure, const struct context *context,
-			       const struct ipu3cam_controls *controls)
-{
-	const struct split_tuning *tuning = &exposure->split_tuning;
-	float total_s = exposure->current_s * exp2f(controls->exposure_value);
-	struct shot fixed = { 0 };
-	struct split split;
-
-	/* Clipping makes a frame meter too dark, and compensation would feed on that. */
-	total_s = minf(total_s, maxf(exposure->burnout_s, exposure->current_s));
-
-	if (exposure->held.gain == 0) {
-		split = split_exposure(tuning, context, controls, fixed, total_s);
-		hold_automatic_values(exposure, &context->sensor, fixed, &split);
-	}
-
-	fixed = fixed_shot(exposure, controls);
-	split = split_exposure(tuning, context, controls, fixed, total_s);
-	if (fixed.gain == 0)
-		split_keep_gain(tuning, context, exposure->plans[0].split.settings.gain_code,
-				&split);
-
-	hold_automatic_values(exposure, &context->sensor, fixed, &split);
-	if (is_all_manual(controls))
-		split.digital_gain = manual_digital_gain(exposure, controls);
-
-	return split;
-}
-
-/* The gain that was planned to go with the settings that the next frame really has. */
-static float planned_digital_gain(const struct exposure *exposure, const struct context *context,
-				  const struct frame *frame)
-{
-	const struct ipu3cam_ipa_settings *settings = frame_next_settings(frame);
-	const struct split *due = NULL;
-
-	if (frame->input->flags & IPU3CAM_IPA_SENSOR_STOPPED)
-		return exposure->plans[0].split.digital_gain;
-
-	for (unsigned int i = 0; i < PLANS && exposure->plans[i].split.digital_gain > 0; i++) {
-		const struct split *split = &exposure->plans[i].split;
-		bool is_oldest = i == PLANS - 1 || exposure->plans[i + 1].split.digital_gain == 0;
-
-		if ((int32_t)(exposure->plans[i].frame - frame->input->next_frame) > 0 &&
-		    !is_oldest)
-			continue;
-		if (split->settings.exposure_lines == settings->exposure_lines &&
-		    split->settings.gain_code == settings->gain_code)
-			return split->digital_gain;
-		if (!due)
-			due = split;
-	}
-
-	if (!due)
-		return 1;
-
-	return clampf(total_of(sensor_shot(&context->sensor, &due->settings)) * due->digital_gain /
-			      total_of(sensor_shot(&context->sensor, settings)),
-		      1, exposure->split_tuning.max_digital_gain);
-}
-
-static void set_digital_gain(const struct exposure *exposure, struct context *context,
-			     const struct frame *frame)
-{
-	const struct ipu3cam_controls *controls = &frame->next_controls;
-	const float *colour = context->processing.colour_gain;
-	float spread =
-		maxf(maxf(colour[RED], colour[BLUE]), 1) / minf(minf(colour[RED], colour[BLUE]), 1);
-	float gain = is_all_manual(controls) && HAS_CONTROL(controls, DIGITAL_GAIN)
-			     ? controls->digital_gain
-			     : planned_digital_gain(exposure, context, frame);
-
-	gain = context->has_imgu ? maxf(minf(gain, MAX_CHANNEL_GAIN / spread), 1) : 1;
-	context->processing.digital_gain = gain;
-	context->total_gain =
-		gain * sensor_gain(&context->sensor, frame_next_settings(frame)->gain_code);
-}
-
 static void exposure_prepare(void *self, struct context *context, const struct frame *frame)
 {
 	struct exposure *exposure = self;
-	struct split split = plan_frame(exposure, context, &frame->sensor_controls);
+	float total_s = exposure->current_s * exp2f(frame->sensor_controls.exposure_value);
 	enum ipu3cam_search_state state = IPU3CAM_SEARCH_SEARCHING;
 
-	memmove(&exposure->plans[1], &exposure->plans[0], (PLANS - 1) * sizeof(struct plan));
-	exposure->plans[0] = (struct plan){ frame->input->sensor_frame, split };
-	frame->output->settings = split.settings;
-	set_digital_gain(exposure, context, frame);
+	/* Clipping makes a frame meter too dark, and compensation would feed on that. */
+	total_s = minf(total_s, maxf(exposure->burnout_s, exposure->current_s));
+	planner_prepare(&exposure->planner, context, frame, total_s);
 
 	if (is_all_manual(&frame->next_controls))
 		state = IPU3CAM_SEARCH_IDLE;

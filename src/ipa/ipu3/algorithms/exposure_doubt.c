@@ -30,7 +30,7 @@ struct interval doubt_exposure_s(struct doubt *doubt, const struct sensor *senso
 				 const struct frame *frame)
 {
 	struct shot shots[NEIGHBOURS] = { frame->measured, frame->measured, frame->measured };
-	float reported_s = frame->measured.time_s * frame->measured.gain;
+	float reported_s = shot_total_s(frame->measured);
 	struct interval all = nothing, fitting = nothing;
 
 	if (doubt->last_shot.gain > 0)

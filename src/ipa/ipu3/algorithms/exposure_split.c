@@ -16,6 +16,16 @@ struct limits {
 	struct shot highest;
 };
 
+/* All that one split depends on, but for the total. */
+struct request {
+	const struct split_tuning *tuning;
+	const struct context *context;
+	const struct stages *stages;
+	struct limits limits;
+	struct shot fixed;
+	struct ipu3cam_ipa_settings last;
+};
+
 static void read_stages(struct yaml_value *list, struct stages *stages)
 {
 	if (!list)
@@ -128,61 +138,96 @@ static void fit_without_imgu(const struct sensor *sensor, const struct limits *l
 		settings->exposure_lines = to_lines(sensor, limits, total_s / higher);
 }
 
+/* "is_exact" tells whether the application or the flicker has fixed the time. */
+static uint32_t lines_for(const struct request *request, float total_s, bool *is_exact)
+{
+	const struct sensor *sensor = &request->context->sensor;
+	const struct limits *limits = &request->limits;
+	float time_s, whole_s;
+
+	*is_exact = true;
+	if (request->fixed.time_s > 0)
+		return to_lines(sensor, limits, request->fixed.time_s + sensor->line_s / 2);
+
+	if (request->fixed.gain > 0)
+		time_s = total_s /
+			 sensor_gain(sensor, sensor_code_below(sensor, request->fixed.gain));
+	else
+		time_s = staged_time_s(request->stages, limits, total_s);
+	time_s = minf(time_s, limits->highest.time_s);
+
+	/* The time is rounded down, for the gains to make up. */
+	whole_s = flicker_free_time_s(time_s, request->context->flicker_period_s);
+	*is_exact = whole_s > 0;
+
+	return to_lines(sensor, limits,
+			*is_exact ? minf(whole_s + sensor->line_s / 2, time_s) : time_s);
+}
+
+static uint32_t choose_lines(const struct request *request, float total_s, bool *is_exact)
+{
+	uint32_t lines = lines_for(request, total_s, is_exact);
+	bool lower_is_exact;
+	uint32_t lower = lines_for(request, total_s / STEP_HYSTERESIS, &lower_is_exact);
+
+	/* Only whole periods of flicker make steps. Their rounding may differ by a few lines. */
+	if (request->fixed.gain == 0 && lower_is_exact && lines > lower * COARSE_STEP &&
+	    fabsf((float)request->last.exposure_lines - lower) < 0.01f * lower)
+		return lower;
+
+	return lines;
+}
+
+static uint32_t choose_gain_code(const struct request *request, float gain)
+{
+	const struct sensor *sensor = &request->context->sensor;
+	uint32_t code = sensor_code_below(sensor, minf(gain, request->limits.highest.gain));
+	uint32_t lower = sensor_code_below(
+		sensor, minf(gain / STEP_HYSTERESIS, request->limits.highest.gain));
+	uint32_t last = request->last.gain_code;
+	float last_gain = sensor_gain(sensor, last);
+
+	if (request->context->has_imgu && last >= lower &&
+	    last + sensor->mode.gain_code_step == code &&
+	    sensor_gain(sensor, code) > last_gain * COARSE_STEP &&
+	    gain <= last_gain * request->tuning->max_digital_gain)
+		return last;
+
+	return code;
+}
+
 struct split split_exposure(const struct split_tuning *tuning, const struct context *context,
 			    const struct ipu3cam_controls *controls, struct shot fixed,
-			    float total_s)
+			    const struct ipu3cam_ipa_settings *last, float total_s)
 {
 	const struct sensor *sensor = &context->sensor;
-	struct limits limits = find_limits(tuning, sensor, controls, fixed);
+	const struct request request = {
+		.tuning = tuning,
+		.context = context,
+		.stages = &tuning->modes[controls->exposure_mode],
+		.limits = find_limits(tuning, sensor, controls, fixed),
+		.fixed = fixed,
+		.last = last ? *last : (struct ipu3cam_ipa_settings){ 0 },
+	};
 	struct ipu3cam_ipa_settings settings = { 0 };
-	float time_s, exact_s = fixed.time_s;
-	struct shot shot;
+	bool time_is_exact;
 
-	settings.gain_code = sensor_code_below(sensor, fixed.gain);
-	time_s = fixed.gain > 0
-			 ? total_s / sensor_gain(sensor, settings.gain_code)
-			 : staged_time_s(&tuning->modes[controls->exposure_mode], &limits, total_s);
-	time_s = minf(time_s, limits.highest.time_s);
-	if (exact_s == 0)
-		exact_s = flicker_free_time_s(time_s, context->flicker_period_s);
+	settings.exposure_lines = choose_lines(&request, total_s, &time_is_exact);
+	if (fixed.gain > 0)
+		settings.gain_code = sensor_code_below(sensor, fixed.gain);
+	else
+		settings.gain_code =
+			choose_gain_code(&request, total_s / sensor_shot(sensor, &settings).time_s);
 
-	/* A free time is rounded down, for the gains to make up. */
-	if (exact_s > 0)
-		time_s = minf(exact_s + sensor->line_s / 2, fixed.time_s > 0 ? INFINITY : time_s);
-	settings.exposure_lines = to_lines(sensor, &limits, time_s);
-
-	if (fixed.gain == 0) {
-		float gain = total_s / (settings.exposure_lines * sensor->line_s);
-
-		settings.gain_code = sensor_code_below(sensor, minf(gain, limits.highest.gain));
-		if (!context->has_imgu)
-			fit_without_imgu(sensor, &limits, exact_s == 0, total_s, &settings);
-	}
+	if (fixed.gain == 0 && !context->has_imgu)
+		fit_without_imgu(sensor, &request.limits, !time_is_exact, total_s, &settings);
 
 	settings.frame_lines = MAX(settings.exposure_lines + sensor->mode.exposure_margin_lines,
-				   limits.min_frame_lines);
-	shot = sensor_shot(sensor, &settings);
+				   request.limits.min_frame_lines);
 
 	return (struct split){
 		.settings = settings,
-		.digital_gain = clampf(total_s / (shot.time_s * shot.gain), 1,
+		.digital_gain = clampf(total_s / shot_total_s(sensor_shot(sensor, &settings)), 1,
 				       context->has_imgu ? tuning->max_digital_gain : 1),
 	};
-}
-
-void split_keep_gain(const struct split_tuning *tuning, const struct context *context,
-		     uint32_t last_code, struct split *split)
-{
-	const struct sensor *sensor = &context->sensor;
-	uint32_t code = split->settings.gain_code;
-	float step = sensor_gain(sensor, code) / sensor_gain(sensor, last_code);
-
-	if (!context->has_imgu || last_code < sensor->mode.gain_code_min ||
-	    code != last_code + sensor->mode.gain_code_step || step < COARSE_STEP ||
-	    split->digital_gain > STEP_HYSTERESIS ||
-	    split->digital_gain * step > tuning->max_digital_gain)
-		return;
-
-	split->settings.gain_code = last_code;
-	split->digital_gain *= step;
 }

@@ -29,14 +29,10 @@ void split_read(struct split_tuning *tuning, struct yaml_value *section);
 /*
  * A time or gain in "fixed" that is not zero is kept to. The result may fall short of the total,
  * or exceed it, at the limits of the sensor and the controls.
+ *
+ * If the sensor's delays are not what we think, each coarse step of time or gain makes one frame
+ * flash. So a step up from the last settings, which may be NULL, is put off until it is well due.
  */
 struct split split_exposure(const struct split_tuning *tuning, const struct context *context,
 			    const struct ipu3cam_controls *controls, struct shot fixed,
-			    float total_s);
-
-/*
- * Takes back a coarse step up from the last gain code, while digital gain can well stand in for it.
- * If the sensor's delay is not what we think, each such step makes one frame flash.
- */
-void split_keep_gain(const struct split_tuning *tuning, const struct context *context,
-		     uint32_t last_code, struct split *split);
+			    const struct ipu3cam_ipa_settings *last, float total_s);

@@ -141,7 +141,7 @@ void focus_meter_read(const struct focus_meter *meter, const struct frame *frame
 	view->level = maxf(level / 4, 1e-4f);
 	view->score = sqrtf(energy) / view->level;
 	view->clipped_share = clipped;
-	view->exposure_s = frame->measured.time_s * frame->measured.gain;
+	view->exposure_s = shot_total_s(frame->measured);
 	read_layout(zones, view->layout);
 }
 

@@ -19,7 +19,7 @@ static void lux_read(void *self, struct yaml_value *section)
 static void lux_measure(void *self, struct context *context, const struct frame *frame)
 {
 	const struct lux *lux = self;
-	float exposure_s = frame->measured.time_s * frame->measured.gain;
+	float exposure_s = shot_total_s(frame->measured);
 
 	context->lux = frame->zones->level / MID_GREY * lux->lux_seconds / exposure_s;
 	REPORT(&frame->output->measured, LUX, lux, context->lux);

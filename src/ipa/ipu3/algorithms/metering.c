@@ -74,8 +74,8 @@ static void metering_read(void *self, struct yaml_value *section)
 	struct yaml_value *constraints = yaml_get(section, "constraints");
 	struct metering *metering = self;
 
-	metering->target = (struct curve){ 1, { 0 }, { 0.17f } };
-	metering->subject_level = 0.14f;
+	metering->target = (struct curve){ 1, { 0 }, { 0.19f } };
+	metering->subject_level = 0.16f;
 	metering->highlight_level = 0.9f;
 	metering->shadow_level = 0.06f;
 	memcpy(metering->constraints, defaults, sizeof(defaults));
@@ -273,7 +273,7 @@ static void metering_measure(void *self, struct context *context, const struct f
 {
 	const struct ipu3cam_controls *controls = &frame->sensor_controls;
 	bool infrared = context->sensor.mode.bayer_order == IPU3CAM_BAYER_MONO;
-	float exposure_s = frame->measured.time_s * frame->measured.gain;
+	float exposure_s = shot_total_s(frame->measured);
 	struct metered *metered = &context->metered;
 	struct metering *metering = self;
 	float gain;

@@ -1,0 +1,137 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+#include "exposure_plan.h"
+
+static struct shot fixed_shot(const struct planner *planner,
+			      const struct ipu3cam_controls *controls)
+{
+	struct shot fixed = { 0 };
+
+	if (controls->exposure_time_mode == IPU3CAM_MODE_MANUAL)
+		fixed.time_s = HAS_CONTROL(controls, EXPOSURE_US) ? controls->exposure_us * 1e-6f
+								  : planner->held.time_s;
+	if (controls->analogue_gain_mode == IPU3CAM_MODE_MANUAL)
+		fixed.gain = HAS_CONTROL(controls, ANALOGUE_GAIN) ? controls->analogue_gain
+								  : planner->held.gain;
+
+	return fixed;
+}
+
+/* Merely locking the exposure keeps the brightness; giving a value asks for just that value. */
+static float manual_digital_gain(const struct planner *planner,
+				 const struct ipu3cam_controls *controls)
+{
+	if (HAS_CONTROL(controls, DIGITAL_GAIN) || HAS_CONTROL(controls, EXPOSURE_US) ||
+	    HAS_CONTROL(controls, ANALOGUE_GAIN))
+		return controls->digital_gain;
+
+	return planner->held_digital_gain;
+}
+
+static void hold_automatic_values(struct planner *planner, const struct sensor *sensor,
+				  struct shot fixed, const struct split *split)
+{
+	struct shot shot = sensor_shot(sensor, &split->settings);
+
+	if (fixed.time_s == 0)
+		planner->held.time_s = shot.time_s;
+	if (fixed.gain == 0)
+		planner->held.gain = shot.gain;
+	if (fixed.time_s == 0 || fixed.gain == 0)
+		planner->held_digital_gain = split->digital_gain;
+}
+
+static struct split plan_frame(struct planner *planner, const struct context *context,
+			       const struct ipu3cam_controls *controls, float total_s)
+{
+	const struct split_tuning *tuning = &planner->tuning;
+	struct shot fixed = { 0 };
+	struct split split;
+
+	if (planner->held.gain == 0) {
+		split = split_exposure(tuning, context, controls, fixed, NULL, total_s);
+		hold_automatic_values(planner, &context->sensor, fixed, &split);
+	}
+
+	fixed = fixed_shot(planner, controls);
+	split = split_exposure(tuning, context, controls, fixed, &planner->plans[0].split.settings,
+			       total_s);
+	hold_automatic_values(planner, &context->sensor, fixed, &split);
+	if (is_all_manual(controls))
+		split.digital_gain = manual_digital_gain(planner, controls);
+
+	return split;
+}
+
+/* The gain that was planned to go with the settings that the next frame really has. */
+static float planned_digital_gain(const struct planner *planner, const struct context *context,
+				  const struct frame *frame)
+{
+	const struct ipu3cam_ipa_settings *settings = frame_next_settings(frame);
+	const struct split *due = NULL;
+
+	if (frame->input->flags & IPU3CAM_IPA_SENSOR_STOPPED)
+		return planner->plans[0].split.digital_gain;
+
+	for (unsigned int i = 0; i < PLANS && planner->plans[i].split.digital_gain > 0; i++) {
+		const struct split *split = &planner->plans[i].split;
+		bool is_oldest = i == PLANS - 1 || planner->plans[i + 1].split.digital_gain == 0;
+
+		if ((int32_t)(planner->plans[i].frame - frame->input->next_frame) > 0 && !is_oldest)
+			continue;
+		if (split->settings.exposure_lines == settings->exposure_lines &&
+		    split->settings.gain_code == settings->gain_code)
+			return split->digital_gain;
+		if (!due)
+			due = split;
+	}
+
+	if (!due)
+		return 1;
+
+	return clampf(shot_total_s(sensor_shot(&context->sensor, &due->settings)) *
+			      due->digital_gain /
+			      shot_total_s(sensor_shot(&context->sensor, settings)),
+		      1, planner->tuning.max_digital_gain);
+}
+
+static void set_digital_gain(const struct planner *planner, struct context *context,
+			     const struct frame *frame)
+{
+	const struct ipu3cam_controls *controls = &frame->next_controls;
+	const float *colour = context->processing.colour_gain;
+	float spread =
+		maxf(maxf(colour[RED], colour[BLUE]), 1) / minf(minf(colour[RED], colour[BLUE]), 1);
+	float gain = is_all_manual(controls) && HAS_CONTROL(controls, DIGITAL_GAIN)
+			     ? controls->digital_gain
+			     : planned_digital_gain(planner, context, frame);
+
+	gain = context->has_imgu ? maxf(minf(gain, MAX_CHANNEL_GAIN / spread), 1) : 1;
+	context->processing.digital_gain = gain;
+	context->total_gain =
+		gain * sensor_gain(&context->sensor, frame_next_settings(frame)->gain_code);
+}
+
+void planner_prepare(struct planner *planner, struct context *context, const struct frame *frame,
+		     float total_s)
+{
+	struct split split = plan_frame(planner, context, &frame->sensor_controls, total_s);
+
+	memmove(&planner->plans[1], &planner->plans[0], (PLANS - 1) * sizeof(struct plan));
+	planner->plans[0] = (struct plan){ frame->input->sensor_frame, split };
+	frame->output->settings = split.settings;
+	set_digital_gain(planner, context, frame);
+}
+
+float planner_newest_s(const struct planner *planner, const struct sensor *sensor)
+{
+	return shot_total_s(sensor_shot(sensor, &planner->plans[0].split.settings));
+}
+
+float planner_highest_s(const struct planner *planner, const struct context *context,
+			const struct ipu3cam_controls *controls)
+{
+	struct split most =
+		split_exposure(&planner->tuning, context, controls, (struct shot){ 0 }, NULL, 1e6f);
+
+	return shot_total_s(sensor_shot(&context->sensor, &most.settings)) * most.digital_gain;
+}

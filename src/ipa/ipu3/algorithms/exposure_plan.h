@@ -1,0 +1,39 @@
+/* SPDX-License-Identifier: LGPL-2.1-or-later */
+/*
+ * Turns a total exposure and the manual controls into sensor settings, and keeps the digital gain
+ * that goes with them until their frame comes to be processed.
+ */
+#pragma once
+
+#include "exposure_split.h"
+
+#define PLANS 16
+
+struct plan {
+	uint32_t frame;
+	struct split split;
+};
+
+struct planner {
+	struct split_tuning tuning;
+	struct shot held; /* the last automatic values */
+	float held_digital_gain;
+	struct plan plans[PLANS]; /* the newest first */
+};
+
+static inline bool is_all_manual(const struct ipu3cam_controls *controls)
+{
+	return controls->exposure_time_mode == IPU3CAM_MODE_MANUAL &&
+	       controls->analogue_gain_mode == IPU3CAM_MODE_MANUAL;
+}
+
+/* Writes the output's settings, and the context's digital and total gains. */
+void planner_prepare(struct planner *planner, struct context *context, const struct frame *frame,
+		     float total_s);
+
+/* Time by analogue gain, as last planned. */
+float planner_newest_s(const struct planner *planner, const struct sensor *sensor);
+
+/* The most that automatic exposure can reach. */
+float planner_highest_s(const struct planner *planner, const struct context *context,
+			const struct ipu3cam_controls *controls);
