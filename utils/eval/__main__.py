@@ -165,11 +165,12 @@ def evaluate(arguments: argparse.Namespace) -> int:
     if arguments.report:
         write_report(results, arguments.report)
 
-    outcomes = [(name, each) for result in results for name, each in result.outcomes.items()]
-    failures = sum(bool(outcome.error) for _, outcome in outcomes)
+    # Beside ours, the built-in handler is only the comparison, and some cases make it abort.
+    judged = [result.outcomes[handlers[-1]] for result in results]
+    failures = sum(bool(outcome.error) for outcome in judged)
     if failures:
-        raise EvalError(f"{failures} of {len(outcomes)} runs could not be measured")
-    missed = any(name == OURS and not outcome.passed() for name, outcome in outcomes)
+        raise EvalError(f"{failures} of {len(judged)} cases could not be measured")
+    missed = OURS in handlers and not all(outcome.passed() for outcome in judged)
     return EXIT_TARGET_MISSED if missed else 0
 
 

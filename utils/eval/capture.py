@@ -126,6 +126,7 @@ class Rig:
         environment = {key: value for key, value in os.environ.items()
                        if not key.startswith("LIBCAMERA_")
                        and key not in ("IPU3CAM_PROFILE", "IPU3CAM_TUNING_FILE")}
+        environment["LIBCAMERA_LOG_NO_COLOR"] = "1"
         for kind in ("CONFIG", "CACHE", "STATE"):
             environment[f"XDG_{kind}_HOME"] = str(folder)
         if self.tuning and self.handler == OURS:
@@ -147,9 +148,15 @@ class Rig:
                 process.terminate()
 
         if process.returncode or count != take.frames:
-            last_lines = log.read_text(errors="replace").splitlines()[-4:]
             raise EvalError(f"cam ended with status {process.returncode} after {count} of "
-                            f"{take.frames} frames: " + " / ".join(last_lines))
+                            f"{take.frames} frames: {complaint(log)}")
+
+
+def complaint(log: Path) -> str:
+    lines = log.read_text(errors="replace").splitlines()
+    errors = [line for line in lines
+              if line.startswith("ipu3cam") or " ERROR " in line or " FATAL " in line]
+    return " / ".join((errors or lines)[-3:])
 
 
 def sequence_of(path: Path) -> int:
