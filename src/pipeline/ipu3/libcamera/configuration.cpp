@@ -76,8 +76,10 @@ ColorSpace colour_space(const ipu3cam_stream_config &stream,
 
 	if (stream.format == IPU3CAM_FORMAT_RAW)
 		return ColorSpace::Raw;
-	if (stream.format == IPU3CAM_FORMAT_GREY)
+	if (stream.format == IPU3CAM_FORMAT_GREY) {
+		space.transferFunction = ColorSpace::TransferFunction::Linear;
 		return space;
+	}
 
 	if (stream.ycbcr == IPU3CAM_YCBCR_BT709_LIMITED || stream.ycbcr == IPU3CAM_YCBCR_BT709_FULL)
 		space.ycbcrEncoding = ColorSpace::YcbcrEncoding::Rec709;
