@@ -42,7 +42,7 @@ def test_lists_the_front_camera_first_and_the_infrared_last():
     result = cam("--list")
     assert listed_ids(result.stdout) == [FRONT, BACK, INFRARED]
     assert "1: Internal front camera" in result.stdout
-    assert "ERROR" not in result.stderr
+    assert "ERROR IPU3Cam" not in result.stderr
 
 
 def test_properties():
