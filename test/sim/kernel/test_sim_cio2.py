@@ -166,10 +166,14 @@ def test_an_open_lens_makes_the_ov8865_keep_its_mode_and_stall():
     lens = Subdev("dw9719 2-000c")
     port = Port(size=(1632, 1224), **OV8865).start()
     assert port.video.next().used == 2585088
-    assert port.video.next() is None
+    assert port.video.next(200) is None
 
     port.video.off()
     lens.close()
+    assert port.start().video.next(200) and port.video.next(200) is None
+
+    port.video.off()
+    pass_time(1000)  # the lens driver's autosuspend delay
     assert port.start().sequences(3) == [1, 2, 3]
 
 

@@ -73,6 +73,17 @@ def test_refused_parameters_and_a_slow_imgu():
     assert status()["time_ns"] - began_ns == 50 * MS
 
 
+@inside()
+def test_a_frames_buffers_may_complete_one_by_one():
+    pipe = Pipe().configure().on()
+    for place, lag_ns in ("last", 2 * MS), ("first", -2 * MS):
+        control(f"fault stagger-stats={place}")
+        for node in pipe.output, pipe.viewfinder, pipe.stats, pipe.input:
+            node.queue(0)
+        assert pipe.stats.next().time_ns - pipe.output.next().time_ns == lag_ns
+        assert pipe.viewfinder.next() and pipe.input.next()
+
+
 @inside("--pixels", "on")
 def test_spoilt_statistics():
     def first_cell_and_status(fault):

@@ -4,6 +4,9 @@
 
 #include "kernel/util.h"
 
+#define DW9719_AUTOSUSPEND_NS NS_PER_S
+#define PARKING_FULL_RANGE_NS (64 * NS_PER_MS)
+
 static struct sensor *sensor_of(struct subdev *subdev)
 {
 	return container_of(subdev, struct camera, sensor_node)->sensor;
@@ -24,14 +27,52 @@ static int on_sensor_ioctl(struct subdev *subdev, struct file *file, uint32_t re
 	return sensor_ioctl(sensor_of(subdev), &file->trial.sensor, request, arg);
 }
 
+static void on_lens_asleep(struct timer *timer)
+{
+	sensor_hold_power(container_of(timer, struct camera, lens_sleep)->sensor, false);
+}
+
 static void on_lens_open(struct subdev *subdev, struct file *file)
 {
-	lens_open(lens_of(subdev));
+	struct camera *camera = container_of(subdev, struct camera, lens_node);
+
+	lens_open(camera->lens);
+	if (camera->lens_files++)
+		return;
+
+	if (camera->lens_sleep.armed) {
+		timer_cancel(&camera->lens_sleep);
+		on_lens_asleep(&camera->lens_sleep);
+	} else {
+		camera->lens_woken_ns = clock_now_ns();
+	}
+}
+
+/* The lens stays up for its autosuspend delay, and then parks in small steps. */
+static uint64_t lens_sleep_time_ns(struct camera *camera)
+{
+	const struct lens_spec *spec = &camera->spec->lens;
+	int64_t position =
+		controls_find(camera->lens_node.controls, V4L2_CID_FOCUS_ABSOLUTE)->value;
+	uint64_t delay_ns = strcmp(spec->driver, "dw9719") ? 0 : DW9719_AUTOSUSPEND_NS;
+
+	return MAX(camera->lens_woken_ns + delay_ns, clock_now_ns()) +
+	       position * PARKING_FULL_RANGE_NS / (spec->max_position + 1);
 }
 
 static void on_lens_release(struct subdev *subdev)
 {
-	lens_close(lens_of(subdev));
+	struct camera *camera = container_of(subdev, struct camera, lens_node);
+
+	/* Only a sensor that keeps its mode can show for how long it had power. */
+	if (!--camera->lens_files && camera->spec->lens.powers_sensor &&
+	    camera->spec->sensor.quirks.stale_mode && lens_sleep_time_ns(camera) > clock_now_ns()) {
+		sensor_hold_power(camera->sensor, true);
+		camera->lens_sleep.fire = on_lens_asleep;
+		timer_arm(&camera->lens_sleep, lens_sleep_time_ns(camera));
+	}
+
+	lens_close(camera->lens);
 }
 
 static int on_lens_ioctl(struct subdev *subdev, struct file *file, uint32_t request, void *arg)

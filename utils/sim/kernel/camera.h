@@ -3,6 +3,7 @@
 #pragma once
 
 #include "driver/lens.h"
+#include "kernel/clock.h"
 #include "kernel/subdev.h"
 #include "kernel/system.h"
 #include "model/sensor_model.h"
@@ -14,6 +15,10 @@ struct camera {
 	struct lens *lens; /* or NULL */
 	struct subdev sensor_node, lens_node;
 	struct entity *sensor_entity, *lens_entity;
+
+	unsigned int lens_files;
+	uint64_t lens_woken_ns;
+	struct timer lens_sleep; /* armed while the closed lens still powers the sensor */
 };
 
 /* Adds the entities, but no nodes: those wait for every camera. False without memory. */

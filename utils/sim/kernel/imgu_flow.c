@@ -8,6 +8,7 @@
 
 /* From a published log of one frame. How it grows with the picture is not known. */
 #define FRAME_TIME_NS (7 * NS_PER_MS)
+#define STAGGER_NS NS_PER_MS
 
 /* Returns the buffer's number in the trace, or -1 if there was none or it was refused. */
 static long hand_over_params(struct pipe *pipe)
@@ -114,6 +115,37 @@ static void spoil_stats(struct pipe *pipe)
 		CLEAR(stats->stats_3a_status);
 }
 
+/* Each buffer is an event of its own in the firmware, which holds the set until the last. */
+static void complete_set(struct engine *engine)
+{
+	struct imgu *imgu = container_of(engine, struct imgu, engine);
+	enum stagger stagger = imgu->system->faults.stagger;
+	struct pipe *pipe = imgu->working;
+	struct imgu_set *set = &pipe->sets[0];
+	bool completed_one = false;
+
+	for (int i = 0; i < IMGU_PADS; i++) {
+		int pad = stagger == STAGGER_STATS_FIRST ? IMGU_PADS - 1 - i : i;
+
+		if (!set->buffers[pad])
+			continue;
+		if (stagger && completed_one) {
+			engine->finish = complete_set;
+			engine_start(engine, clock_now_ns() + STAGGER_NS, false);
+			return;
+		}
+
+		complete_buffer(&pipe->nodes[pad], set->buffers[pad]);
+		set->buffers[pad] = NULL;
+		completed_one = true;
+	}
+
+	imgu->frames++;
+	if (--pipe->set_count)
+		pipe->sets[0] = pipe->sets[1];
+	imgu_feed(imgu);
+}
+
 static void on_set_done(struct engine *engine)
 {
 	struct imgu *imgu = container_of(engine, struct imgu, engine);
@@ -128,15 +160,7 @@ static void on_set_done(struct engine *engine)
 					       .viewfinder = set->buffers[PAD_VIEWFINDER],
 					       .stats = set->buffers[PAD_STATS] });
 
-	for (int pad = 0; pad < IMGU_PADS; pad++) {
-		if (set->buffers[pad])
-			complete_buffer(&pipe->nodes[pad], set->buffers[pad]);
-	}
-
-	imgu->frames++;
-	if (--pipe->set_count)
-		pipe->sets[0] = pipe->sets[1];
-	imgu_feed(imgu);
+	complete_set(engine);
 }
 
 static void work_on_oldest_set(struct imgu *imgu)

@@ -12,11 +12,19 @@ enum silence {
 	SILENCE_FOREVER,
 };
 
+/* The order in which the buffers of an ImgU frame complete. */
+enum stagger {
+	STAGGER_NONE,
+	STAGGER_STATS_LAST,
+	STAGGER_STATS_FIRST,
+};
+
 /* Counts are of what is still to come. */
 struct faults {
 	uint32_t dropped_frames, lost_syncs, black_frames, empty_frames, refused_params;
 	uint32_t zero_stats, saturated_stats, missing_stats;
 	enum silence sensor_silence, imgu_silence;
+	enum stagger stagger;
 	uint64_t imgu_time_ns;	    /* 0 for the usual time */
 	uint32_t ioctls_to_failure; /* 1 if the next one fails */
 	int ioctl_errno;

@@ -19,6 +19,7 @@ enum value_kind {
 	VALUE_NONE,
 	VALUE_COUNT,
 	VALUE_SILENCE,
+	VALUE_STAGGER,
 	VALUE_DEVICES,
 	VALUE_CAMERA,
 	VALUE_IOCTL,
@@ -79,6 +80,11 @@ static void wedge_imgu(struct sim *sim, const struct fault *fault)
 static void slow_imgu(struct sim *sim, const struct fault *fault)
 {
 	sim->system.faults.imgu_time_ns = fault->value * NS_PER_MS;
+}
+
+static void stagger_imgu(struct sim *sim, const struct fault *fault)
+{
+	sim->system.faults.stagger = fault->value;
 }
 
 static void resume(struct timer *timer)
@@ -213,6 +219,8 @@ static const struct fault_type types[] = {
 	{ "imgu-wedged", wedge_imgu, PLAIN, "as after a refused geometry" },
 	{ "imgu-time", slow_imgu, VALUE_COUNT, 40, false, 0, "[=MS]",
 	  "the ImgU's time for a frame" },
+	{ "stagger-stats", stagger_imgu, VALUE_STAGGER, STAGGER_STATS_LAST, false, 0,
+	  "[=last|first]", "a frame's buffers complete 1 ms apart" },
 	{ "suspend", suspend, VALUE_COUNT, 100, false, 0, "[=MS]", "suspend, and resume after MS" },
 	{ "unplug", unplug, VALUE_DEVICES, DEVICE_BOTH, false, 0, "[=cio2|imgu]",
 	  "devices disappear" },
@@ -288,6 +296,8 @@ static bool parse_value(const struct sim *sim, char *text, struct fault *fault)
 		return parse_count(text, &fault->value);
 	case VALUE_SILENCE:
 		return parse_word(text, "once", "forever", &fault->value);
+	case VALUE_STAGGER:
+		return parse_word(text, "last", "first", &fault->value);
 	case VALUE_DEVICES:
 		return parse_word(text, "cio2", "imgu", &fault->value);
 	case VALUE_CAMERA:
