@@ -47,4 +47,5 @@ colour_matrix:
         - [-0.24, 1.381, -0.141]
         - [0.022, -0.745, 1.723]
 
-# There is no focus section: nobody has published the lens's codes, so focus searches its travel.
+# There is no focus section. The owner found 30 cm at code 306, which the default scale fits; its
+# slope is a guess, so focus searches well beyond it.

@@ -421,6 +421,7 @@ TEST(NoImgu, RawIsExposedByTheSensorAlone)
 		Frame frame = camera.run(30);
 
 		EXPECT_NEAR(frame.level, 0.2, 0.02) << lux;
+		EXPECT_EQ(frame.gain == 1, lux > 600);
 		EXPECT_EQ(frame.processing.digital_gain, 1);
 		EXPECT_NEAR(frame.processing.colour_gains[0], 1 / daylight_white[0], 0.08);
 		EXPECT_FALSE(camera.params->use.acc_bnr);

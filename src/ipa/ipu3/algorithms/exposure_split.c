@@ -132,6 +132,10 @@ static void fit_without_imgu(const struct sensor *sensor, const struct limits *l
 	uint32_t code = sensor_code_above(sensor, maxf(wanted, 1));
 	float higher = sensor_gain(sensor, code);
 
+	/* What is lost by rounding to whole lines is not worth a step of gain. */
+	if (wanted <= shot.gain * (1.02f + 1.0f / settings->exposure_lines))
+		return;
+
 	if (time_is_free || wanted * wanted > shot.gain * higher)
 		settings->gain_code = code;
 	if (time_is_free && higher > shot.gain)

@@ -6,9 +6,10 @@
 
 #define AF_RANGES (IPU3CAM_AF_RANGE_FULL + 1)
 
-/* With no measured scale, in shares of the lens's travel. */
-#define GUESSED_INFINITY 0.2f
-#define GUESSED_TEN_DIOPTRES 0.7f
+/* In shares of the travel. This guess fits the one published point: 30 cm at 30% on a Surface Go.
+ */
+#define GUESSED_INFINITY 0.13f
+#define GUESSED_TEN_DIOPTRES 0.63f
 #define GUESSED_OVERSCAN 0.2f
 #define MEASURED_OVERSCAN 0.04f
 
