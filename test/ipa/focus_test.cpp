@@ -93,11 +93,11 @@ TEST(Focus, FailsOnABlankWallAndTriesAgainWhenThereIsDetail)
 	Camera camera(with_measured_lens());
 
 	camera.scene.detail = 0;
-	Frame frame = camera.run(40);
+	Frame frame = camera.run(50);
 	EXPECT_EQ(frame.measured.af_state, IPU3CAM_SEARCH_FAILED);
 	EXPECT_NEAR(frame.measured.lens_dioptres, 1, 0.02);
 	camera.run(50);
-	EXPECT_EQ(camera.lens_moves(40), 0);
+	EXPECT_EQ(camera.lens_moves(50), 0);
 
 	camera.scene.detail = 1;
 	frame = camera.run(30);

@@ -40,6 +40,8 @@ struct focus {
 	enum ipu3cam_af_pause_state pause;
 	enum phase phase;
 	bool found;
+	bool is_second_scan;
+	float scan_exposure_s;
 	float lens_code;
 	float remembered_score;
 	unsigned int waited_frames;
@@ -154,6 +156,7 @@ static void ask_for_scan(struct focus *focus)
 {
 	focus->phase = WAITING;
 	focus->waited_frames = 0;
+	focus->is_second_scan = false;
 }
 
 static void rest(struct focus *focus)
@@ -188,6 +191,8 @@ static void wait_to_scan(struct focus *focus, const struct context *context,
 	/* The camera is often opened again on the same scene. */
 	focus->remembered_score = 0;
 	focus->found = fabsf(view->score - remembered) < remembered * focus->tolerance / 2;
+	focus->scan.is_clear = focus->found;
+	focus->scan_exposure_s = view->exposure_s;
 	if (focus->found)
 		rest(focus);
 	else
@@ -195,10 +200,19 @@ static void wait_to_scan(struct focus *focus, const struct context *context,
 }
 
 static void go_on_scanning(struct focus *focus, const struct context *context, uint32_t frame,
-			   float score)
+			   const struct focus_view *view)
 {
-	enum scan_result result = scan_advance(&focus->scan, frame, score);
+	enum scan_result result = scan_advance(&focus->scan, frame, view->score);
 	float code = focus->scan.lens_code;
+
+	/* Noise is part of the score, so a change of gain can make a low peak where there is none.
+	 */
+	if (result == SCAN_FOUND && !focus->scan.is_clear && !focus->is_second_scan &&
+	    fabsf(view->exposure_s / focus->scan_exposure_s - 1) > 0.1f) {
+		focus->is_second_scan = true;
+		start_scan(focus, context);
+		return;
+	}
 
 	if (result == SCAN_FAILED)
 		code = clampf(code_at(focus, focus->default_dioptres), focus->scan.range[0],
@@ -222,7 +236,7 @@ static bool is_following(const struct focus *focus)
 /* Watches in every mode, so that a change during a pause is not missed. */
 static void watch(struct focus *focus, struct context *context, const struct focus_view *view)
 {
-	if (focus_watch_sees_change(&focus->watch, view, focus->tolerance, focus->found) &&
+	if (focus_watch_sees_change(&focus->watch, view, focus->tolerance, focus->scan.is_clear) &&
 	    is_following(focus)) {
 		ask_for_scan(focus);
 	} else if (focus->found) {
@@ -255,7 +269,7 @@ static void focus_measure(void *self, struct context *context, const struct fram
 	if (focus->phase == WAITING)
 		wait_to_scan(focus, context, &view);
 	if (focus->phase == SCANNING)
-		go_on_scanning(focus, context, number, view.score);
+		go_on_scanning(focus, context, number, &view);
 }
 
 static bool is_busy(const struct focus *focus)

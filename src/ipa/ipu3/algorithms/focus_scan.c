@@ -9,6 +9,7 @@
 
 /* The coarse sweep ends early once the score is this far down from a peak. */
 #define PAST_PEAK 0.75f
+#define CLEAR_CONTRAST 1.5f
 #define CLEARLY_BETTER 1.02f
 
 uint32_t scan_delay_frames(const struct scan_tuning *tuning, float distance)
@@ -34,6 +35,7 @@ void scan_start(struct scan *scan, const struct scan_tuning *tuning, float from_
 	scan->range[0] = minf(from_code, to_code);
 	scan->range[1] = maxf(from_code, to_code);
 	scan->lens_code = lens_code;
+	scan->is_clear = false;
 	scan->fine_sweeps = 0;
 	plan_sweep(scan, from_code, length / steps, steps + 1);
 }
@@ -126,6 +128,8 @@ static enum scan_result judge_coarse(struct scan *scan, unsigned int count)
 		return SCAN_RUNNING;
 	if (peak < scan->tuning->min_contrast * worst_score(scan, count))
 		return count < scan->planned ? SCAN_RUNNING : SCAN_FAILED;
+
+	scan->is_clear = peak > CLEAR_CONTRAST * worst_score(scan, count);
 
 	/* The lens has gone past the peak, so it crosses it on the way back. */
 	plan_fine_sweep(scan, peak_code(scan, best, count), -scan->step / FINE_STEPS_IN_COARSE);

@@ -33,6 +33,7 @@ struct scan {
 	const struct scan_tuning *tuning;
 	float range[2];
 	float lens_code; /* where the lens should be now; the peak, once it is found */
+	bool is_clear;	 /* the peak is too high to come from a change in the noise */
 
 	unsigned int fine_sweeps;
 	float first_code;

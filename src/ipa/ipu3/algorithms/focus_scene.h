@@ -38,6 +38,7 @@ bool focus_meter_aim(struct focus_meter *meter, const struct context *context,
 void focus_meter_read(const struct focus_meter *meter, const struct frame *frame,
 		      struct focus_view *view);
 
-/* "tolerance" is the share by which the score may change. */
+/* "tolerance" is the share by which the score may change. Unless surely in focus, a rise counts
+ * too. */
 bool focus_watch_sees_change(struct focus_watch *watch, const struct focus_view *view,
 			     float tolerance, bool in_focus);

@@ -253,7 +253,7 @@ bool illuminant_estimate(const struct illuminant_prior *prior, const struct zone
 			 const float cool_range[2], struct chroma *light)
 {
 	size_t count = (size_t)zones->lattice.width * zones->lattice.height;
-	float usable[ZONES_MAX], score[MAP_SIZE];
+	float usable[ZONES_MAX] = { 0 }, score[MAP_SIZE];
 
 	if (find_usable(zones, count, usable) <= MIN_USABLE_SHARE * count)
 		return false;

@@ -67,8 +67,8 @@ static bool find_sampled_cells(const struct grids *grids, const struct ipu3_uapi
 /* An odd last cell is left out. */
 static struct lattice merge_lattice(struct lattice lattice, unsigned int merged)
 {
-	lattice.area.width *= (float)ROUND_DOWN(lattice.width, merged) / lattice.width;
-	lattice.area.height *= (float)ROUND_DOWN(lattice.height, merged) / lattice.height;
+	lattice.area.width *= 1 - (float)(lattice.width % merged) / lattice.width;
+	lattice.area.height *= 1 - (float)(lattice.height % merged) / lattice.height;
 	lattice.width /= merged;
 	lattice.height /= merged;
 
