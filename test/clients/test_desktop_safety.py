@@ -70,7 +70,7 @@ def folder(tmp_path):
 
 
 def our_lines(log):
-    return [line for line in log.splitlines() if "ipu3cam" in line.lower()]
+    return [line for line in log.splitlines() if re.search("^ipu3cam|IPU3Cam|ld.so", line)]
 
 
 def test_loader_needs_only_the_c_library():

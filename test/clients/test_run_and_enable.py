@@ -62,7 +62,7 @@ def test_run_without_an_ipu3_points_to_sim():
 
 def test_run_names_what_it_cannot_start(tmp_path):
     assert "no command" in ipu3cam("run", status=2).stderr
-    assert "no-such-program" in ipu3cam("run", "no-such-program", status=127).stderr
+    assert "cannot run ./absent" in ipu3cam("run", "./absent", status=127).stderr
     assert "Permission denied" in ipu3cam("run", tmp_path, status=126).stderr
 
 
