@@ -344,6 +344,21 @@ TEST_F(Sensor, ExposesARawFrameThatItsNameDescribes)
 	EXPECT_NEAR(patch(GREEN, 260).mean() / patch(GREEN, 60).mean(), 11, 0.3);
 }
 
+TEST_F(Sensor, FindsGreyInARawFrameThatIsHalfGreen)
+{
+	std::string bytes;
+
+	for (int i = 0; i < 64 * 32; i++) {
+		bool green = bayer_colour(BAYER_GRBG, i % 64, i / 64) == GREEN;
+
+		bytes += char(green ? 100 : i % 64 < 32 ? 50 : 20);
+	}
+	set("scene", write("lawn_64x32_8bit_GRBG_black0.raw", bytes));
+	set("cct", "6500");
+	shoot();
+	EXPECT_NEAR(patch(RED, 60).mean() / patch(GREEN, 60).mean(), sqrt(0.51 * 0.68), 0.01);
+}
+
 TEST_F(Sensor, KeepsTheRangeOfARadiancePicture)
 {
 	/* Two pixels, 1/16 and 1, whose geometric mean of 1/4 becomes 0.18. */

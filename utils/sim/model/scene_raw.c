@@ -11,7 +11,8 @@
 #include "model/scene.h"
 #include "model/vector.h"
 
-#define DARK_BLOCK 16 /* pixels a side, and the smallest frame */
+#define BLOCK 16 /* pixels a side, and the smallest frame */
+#define CLIPPED_SHARE 0.98F
 
 struct raw_frame {
 	uint32_t width, height, bits;
@@ -58,9 +59,9 @@ static bool parse_name(struct raw_frame *raw, const char *path, struct model_err
 			error,
 			"%s: a raw frame's name gives its size (at most %d a side), depth (8 to 16 bits) and order, as in NAME_2592x1536_8bit_GRBG.raw",
 			path, SCENE_MAX_SIDE);
-	if (raw->width < DARK_BLOCK || raw->height < DARK_BLOCK || (raw->width | raw->height) & 1)
+	if (raw->width < BLOCK || raw->height < BLOCK || (raw->width | raw->height) & 1)
 		return model_fail(error, "%s: a raw frame's sides are even and at least %d", path,
-				  DARK_BLOCK);
+				  BLOCK);
 	return true;
 }
 
@@ -98,20 +99,20 @@ static float guess_black(const struct raw_frame *raw)
 	float darkest_mean = INFINITY;
 	float black = 0;
 
-	for (uint32_t top = 0; top + DARK_BLOCK <= raw->height; top += DARK_BLOCK) {
-		for (uint32_t left = 0; left + DARK_BLOCK <= raw->width; left += DARK_BLOCK) {
+	for (uint32_t top = 0; top + BLOCK <= raw->height; top += BLOCK) {
+		for (uint32_t left = 0; left + BLOCK <= raw->width; left += BLOCK) {
 			int sum = 0, lowest = UINT16_MAX;
 			float mean;
 
-			for (size_t y = top; y < top + DARK_BLOCK; y++) {
+			for (size_t y = top; y < top + BLOCK; y++) {
 				const uint16_t *row = raw->codes + y * raw->width + left;
 
-				for (int x = 0; x < DARK_BLOCK; x++) {
+				for (int x = 0; x < BLOCK; x++) {
 					sum += row[x];
 					lowest = min_int(lowest, row[x]);
 				}
 			}
-			mean = (float)sum / (DARK_BLOCK * DARK_BLOCK);
+			mean = (float)sum / (BLOCK * BLOCK);
 			if (mean < darkest_mean) {
 				darkest_mean = mean;
 				black = (mean + lowest) / 2;
@@ -122,32 +123,65 @@ static float guess_black(const struct raw_frame *raw)
 	return min_float(black, (1 << raw->bits) / 16.0F);
 }
 
-/*
- * Brings green to mid-grey, and red and blue together to the same level. How warm the light is
- * stays as photographed; how green a grey is belongs to the camera, and is taken out.
- */
-static void find_scales(const struct raw_frame *raw, float scales[COLOURS])
+/* Above black. Returns false for a block that is clipped, or too dark to have a colour. */
+static bool block_means(const struct raw_frame *raw, uint32_t left, uint32_t top,
+			float means[COLOURS])
 {
-	double means[COLOURS] = { 0 };
-	double quads = raw->width * raw->height / 4.0;
+	const float quads = BLOCK * BLOCK / 4.0F;
+	int sums[COLOURS] = { 0 }, highest = 0;
 
-	for (uint32_t y = 0; y < raw->height; y++) {
-		const uint16_t *row = raw->codes + (size_t)y * raw->width;
-		uint32_t even = 0, odd = 0;
+	for (size_t y = top; y < top + BLOCK; y++) {
+		const uint16_t *row = raw->codes + y * raw->width + left;
+		int even = 0, odd = 0;
 
-		for (uint32_t x = 0; x < raw->width; x += 2) {
+		for (int x = 0; x < BLOCK; x += 2) {
 			even += row[x];
 			odd += row[x + 1];
+			highest = max_int(highest, max_int(row[x], row[x + 1]));
 		}
-		means[bayer_colour(raw->order, 0, y)] += even / quads;
-		means[bayer_colour(raw->order, 1, y)] += odd / quads;
+		sums[bayer_colour(raw->order, 0, y)] += even;
+		sums[bayer_colour(raw->order, 1, y)] += odd;
 	}
-	means[GREEN] /= 2;
 	for (int colour = 0; colour < COLOURS; colour++)
-		means[colour] = fmax(means[colour] - raw->black, 1);
+		means[colour] = sums[colour] / (colour == GREEN ? 2 * quads : quads) - raw->black;
+	return highest <= CLIPPED_SHARE * (1 << raw->bits) && means[RED] >= 1 && means[BLUE] >= 1;
+}
 
-	scales[GREEN] = SCENE_MEAN_LEVEL / means[GREEN];
-	scales[RED] = scales[BLUE] = SCENE_MEAN_LEVEL / sqrt(means[RED] * means[BLUE]);
+static int compare_floats(const void *a, const void *b)
+{
+	return (*(const float *)a > *(const float *)b) - (*(const float *)a < *(const float *)b);
+}
+
+/*
+ * Brings green to mid-grey. How warm the light is stays as photographed, but how green a grey is
+ * belongs to the camera, and is taken out. Most coloured things are greener than grey by this
+ * measure, so the lower quartile stands for grey.
+ */
+static bool find_scales(const struct raw_frame *raw, float scales[COLOURS])
+{
+	size_t blocks = (size_t)(raw->width / BLOCK) * (raw->height / BLOCK), usable = 0;
+	float *greenness = malloc(blocks * sizeof(*greenness));
+	double mean_green = 0;
+
+	if (!greenness)
+		return false;
+	for (uint32_t top = 0; top + BLOCK <= raw->height; top += BLOCK) {
+		for (uint32_t left = 0; left + BLOCK <= raw->width; left += BLOCK) {
+			float means[COLOURS];
+
+			if (block_means(raw, left, top, means))
+				greenness[usable++] =
+					means[GREEN] / sqrtf(means[RED] * means[BLUE]);
+			mean_green += means[GREEN] / blocks;
+		}
+	}
+	qsort(greenness, usable, sizeof(*greenness), compare_floats);
+
+	scales[GREEN] = SCENE_MEAN_LEVEL / fmax(mean_green, 1);
+	scales[RED] = scales[BLUE] =
+		scales[GREEN] * (usable ? max_float(greenness[usable / 4], 0) : 1);
+	free(greenness);
+	return true;
 }
 
 static void demosaic_row(struct picture *picture, const struct raw_frame *raw, uint32_t y,
@@ -162,7 +196,7 @@ static void demosaic_row(struct picture *picture, const struct raw_frame *raw, u
 	float *owns = picture_row(picture, own, y);
 	float *greens = picture_row(picture, GREEN, y);
 	float *others = picture_row(picture, BLUE - own, y);
-	float clipped = 0.98F * (1 << raw->bits);
+	float clipped = CLIPPED_SHARE * (1 << raw->bits);
 
 	for (uint32_t x = 0; x < width; x++) {
 		uint32_t left = x ? x - 1 : 1, right = x + 1 < width ? x + 1 : x - 1;
@@ -186,14 +220,13 @@ bool scene_read_raw(struct picture *picture, const char *path, struct model_erro
 	float scales[COLOURS];
 	bool ok = parse_name(&raw, path, error) && read_codes(&raw, path, error);
 
-	if (ok && !picture_alloc(picture, raw.width, raw.height))
-		ok = model_fail(error, "%s: %s", path, strerror(ENOMEM));
-	if (ok) {
-		if (raw.black < 0)
-			raw.black = guess_black(&raw);
-		find_scales(&raw, scales);
+	if (ok && raw.black < 0)
+		raw.black = guess_black(&raw);
+	if (ok && find_scales(&raw, scales) && picture_alloc(picture, raw.width, raw.height)) {
 		for (uint32_t y = 0; y < raw.height; y++)
 			demosaic_row(picture, &raw, y, scales);
+	} else if (ok) {
+		ok = model_fail(error, "%s: %s", path, strerror(ENOMEM));
 	}
 	free(raw.codes);
 	return ok;
