@@ -160,7 +160,7 @@ static int compare_floats(const void *a, const void *b)
 static bool find_scales(const struct raw_frame *raw, float scales[COLOURS])
 {
 	size_t blocks = (size_t)(raw->width / BLOCK) * (raw->height / BLOCK), usable = 0;
-	float *greenness = malloc(blocks * sizeof(*greenness));
+	float *greenness = calloc(blocks + 1, sizeof(*greenness));
 	double mean_green = 0;
 
 	if (!greenness)
