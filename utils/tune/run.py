@@ -1,0 +1,108 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
+"""One run: get the shots, calibrate, and write the results."""
+
+import argparse
+import os
+import sys
+import tempfile
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Optional
+
+from . import store
+from .calibration import Calibration, calibrate
+from .camera import Camera
+from .command import TuneError
+from .folder import read_files, sensor_of
+from .guide import Guide
+from .shot import Shot
+from .summary import findings
+
+EXIT_SOME_REFUSED = 3
+NAMELESS = "sensor"
+
+
+@dataclass
+class Destination:
+    sensor: Optional[str]
+    tuning: Path
+    report: Path
+
+
+def choose_destination(arguments: argparse.Namespace, sensor: Optional[str]) -> Destination:
+    tuning = arguments.output or (store.default_target(sensor) if sensor
+                                  else Path(f"{NAMELESS}.yaml"))
+    report = arguments.report or Path(f"{sensor or NAMELESS}-report.html")
+    if os.path.realpath(tuning) == os.path.realpath(report):
+        raise TuneError(f"the tuning and the report cannot both be {report}")
+    store.require_writable(report)
+    if not arguments.dry_run:
+        store.require_writable(tuning)
+    return Destination(sensor, tuning, report)
+
+
+def take_shots(arguments: argparse.Namespace) -> tuple[Destination, list[Shot]]:
+    with tempfile.TemporaryDirectory(prefix="ipu3cam-tune-") as scratch:
+        camera = Camera(arguments.camera, Path(scratch))
+        destination = choose_destination(arguments, camera.model)
+        tuning = store.load(camera.model, destination.tuning)
+        if arguments.keep:
+            store.require_writable(arguments.keep / "shot.dng")
+            arguments.keep.mkdir(parents=True, exist_ok=True)
+        return destination, Guide(camera, tuning, arguments.keep).run(arguments.steps)
+
+
+def print_outcome(calibration: Calibration) -> None:
+    rows = findings(calibration)
+    for name, text in rows:
+        print(f"{name:{max(len(name) for name, _ in rows)}}  {text}")
+    for note in calibration.notes:
+        print(f"Note: {note}")
+    for name, reason in calibration.refusals:
+        print(f"ipu3cam tune: refused {name}: {reason}.", file=sys.stderr)
+
+
+def write_report(calibration: Calibration, destination: Destination) -> None:
+    from .report import render  # Matplotlib takes a second to load
+
+    html = render(calibration, destination.sensor or "an unnamed sensor")
+    store.replace_file(destination.report, html.encode(errors="replace"))
+    print(f"Report: {destination.report}")
+
+
+def write_tuning(calibration: Calibration, destination: Destination) -> None:
+    backup = store.install(calibration.after, destination.tuning)
+    print(f"Tuning: {destination.tuning}" + (f" (the old one is {backup.name})" if backup else ""))
+
+    sensor = destination.sensor
+    used = store.in_use(sensor) if sensor else None
+    if not used:
+        print("The files do not name their sensor. With --sensor MODEL, and no --output, the "
+              "tuning goes where the handler looks.")
+    elif used.resolve() != destination.tuning.resolve():
+        print(f"The handler will not read it: for the {sensor}, it reads {used}.")
+    elif os.geteuid() == 0 and "SUDO_USER" in os.environ:
+        print("That is root's tuning. To make your own, run this without sudo.")
+    else:
+        print("It applies from the next time that the camera starts.")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    unreadable: list[tuple[str, str]] = []
+    if arguments.guided:
+        destination, shots = take_shots(arguments)
+    else:
+        shots, unreadable = read_files(arguments)
+        destination = choose_destination(arguments, arguments.sensor or sensor_of(shots))
+
+    # Read only now, since the owner may have edited it during the captures.
+    calibration = calibrate(store.load(destination.sensor, destination.tuning), shots)
+    calibration.refusals[:0] = unreadable
+    print_outcome(calibration)
+    if not calibration.has_results():
+        raise TuneError("no shot could be used, so nothing was written")
+
+    write_report(calibration, destination)
+    if not arguments.dry_run:
+        write_tuning(calibration, destination)
+    return EXIT_SOME_REFUSED if calibration.refusals else 0
