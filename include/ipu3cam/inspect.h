@@ -12,11 +12,12 @@ extern "C" {
 /* The strings belong to the context. */
 struct ipu3cam_entity {
 	uint32_t struct_size;
-	uint32_t function;	/* MEDIA_ENT_F_* */
-	const char *name;	/* ov5693 4-0036 */
-	const char *node;	/* /dev/v4l-subdev6, or empty */
-	const char *media;	/* the media device's model */
-	const char *media_node; /* /dev/media0 */
+	uint32_t function;	 /* MEDIA_ENT_F_* */
+	const char *name;	 /* ov5693 4-0036 */
+	const char *node;	 /* /dev/v4l-subdev6, or empty */
+	const char *media;	 /* the media device's model */
+	const char *media_node;	 /* /dev/media0 */
+	uint32_t kernel_version; /* as KERNEL_VERSION() makes it */
 };
 
 struct ipu3cam_link {

@@ -47,11 +47,12 @@ int ipu3cam_context_get_entity(const struct ipu3cam_context *context, unsigned i
 	if (place >= media->entity_count)
 		return -ENOENT;
 
+	entity.kernel_version = media->info.media_version;
 	entity.function = media->entities[place].function;
 	entity.name = media->entities[place].name;
 	entity.node = media->entities[place].path;
 	return sized_write(result, &entity, sizeof(entity),
-			   SIZE_THROUGH(struct ipu3cam_entity, media_node), "entity",
+			   SIZE_THROUGH(struct ipu3cam_entity, kernel_version), "entity",
 			   &context->log);
 }
 

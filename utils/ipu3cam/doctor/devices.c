@@ -9,11 +9,13 @@
 
 #include <ipu3cam/inspect.h>
 #include <ipu3cam/ipa_session.h>
+#include <ipu3cam/observer.h>
 
 #include "../fields.h"
 #include "../selftest/bench.h"
 #include "../selftest/profile_file.h"
 #include "../stream.h"
+#include "../tuning_in_use.h"
 #include "report.h"
 
 #define MAX_MESSAGES 16
@@ -147,15 +149,24 @@ static enum stream_verdict note_frame(void *user_data, const struct stream_frame
 	return STREAM_DONE;
 }
 
-static void try_camera(struct examination *exam, struct ipu3cam_camera *camera,
-		       const struct ipu3cam_camera_info *info)
+static void note_tuning(void *path, const struct ipu3cam_ipa_config *config,
+			const struct ipu3cam_ipa_state *state)
 {
+	find_tuning_in_use(config, path);
+}
+
+static void try_camera(struct examination *exam, struct ipu3cam_camera *camera,
+		       const struct ipu3cam_camera_info *info, char tuning[PATH_MAX])
+{
+	const struct ipu3cam_observer observer = { sizeof(observer), tuning, note_tuning, NULL };
 	const enum ipu3cam_role role = IPU3CAM_ROLE_VIEWFINDER;
 	struct ipu3cam_config config = { .struct_size = sizeof(config) };
 	bool came = false;
 
+	ipu3cam_camera_set_observer(camera, &observer);
 	if (ipu3cam_camera_default_config(camera, &role, 1, &config) >= 0)
 		stream_run(exam->context, camera, &config, NULL, note_frame, &came);
+	ipu3cam_camera_set_observer(camera, NULL);
 	report_messages(exam);
 
 	if (came)
@@ -169,7 +180,8 @@ static void try_camera(struct examination *exam, struct ipu3cam_camera *camera,
 			"The %s gives no frames", info->model);
 }
 
-static void check_tuning(struct report *report, const char *model)
+/* The one in use is empty if the camera was not tried. */
+static void check_tuning(struct report *report, const char *model, const char *in_use)
 {
 	char path[PATH_MAX], generic[PATH_MAX] = "";
 	int ret = ipu3cam_ipa_find_tuning(model, path, sizeof(path));
@@ -178,6 +190,10 @@ static void check_tuning(struct report *report, const char *model)
 	if (ret)
 		report_add(report, FINDING_PROBLEM, "tuning-missing", "Install ipu3cam again.",
 			   "The %s has no tuning: %s", model, strerror(-ret));
+	else if (*in_use && strcmp(path, in_use) != 0)
+		report_add(report, FINDING_WARNING, "tuning-faulty",
+			   "Mend or remove it; 'ipu3cam tuning check' shows the mistake.",
+			   "%s is faulty, so the %s's tuning is %s", path, model, in_use);
 	else if (!strcmp(path, generic))
 		report_add(report, FINDING_WARNING, "tuning-generic",
 			   "'ipu3cam tune' makes one for this camera.",
@@ -193,15 +209,16 @@ static void check_cameras(struct examination *exam, bool may_stream)
 
 	for (unsigned int i = 0; (camera = ipu3cam_context_get_camera(exam->context, i)); i++) {
 		struct ipu3cam_camera_info info = { .struct_size = sizeof(info) };
+		char tuning[PATH_MAX] = "";
 
 		ipu3cam_camera_get_info(camera, &info);
 		report_add(exam->report, FINDING_OK, "camera", NULL, "Camera %u is the %s %s, %s%s",
 			   i + 1, name_of(location_names, info.location), info.model,
 			   info.lens ? "with the lens " : "with fixed focus",
 			   info.lens ? info.lens : "");
-		check_tuning(exam->report, info.model);
 		if (may_stream && !stream_interrupted())
-			try_camera(exam, camera, &info);
+			try_camera(exam, camera, &info, tuning);
+		check_tuning(exam->report, info.model, tuning);
 	}
 }
 

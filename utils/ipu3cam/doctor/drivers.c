@@ -9,8 +9,8 @@
 #include <sys/utsname.h>
 #include <unistd.h>
 
+#include "../sysfs.h"
 #include "report.h"
-#include "sysfs.h"
 
 #define FIRMWARE_RELEASE "irci_irci_ecr-master_20161208_0213_20170112_1500.bin"
 #define PCI_DEVICES "/sys/bus/pci/devices"

@@ -7,8 +7,8 @@
 #include <string.h>
 #include <sys/stat.h>
 
+#include "../sysfs.h"
 #include "report.h"
-#include "sysfs.h"
 
 static bool is_locked(long pid, const char *descriptor)
 {

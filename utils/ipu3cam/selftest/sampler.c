@@ -10,7 +10,6 @@
 
 #define MAX_WIDTH 4224 /* the CIO2's */
 #define LEVEL_LINE_PAIRS 32
-#define ZONE_LINE_PAIRS 32
 
 /* In case the frames' numbers do not rise. */
 #define MAX_FRAMES_A_WAIT 64
@@ -45,12 +44,6 @@ static double line_mean(const struct sampler *sampler, uint32_t y)
 	return (double)sum / width;
 }
 
-/* The first line of one of so many pairs, which are spread evenly. */
-static uint32_t line_of_pair(const struct sampler *sampler, uint32_t pair, uint32_t pairs)
-{
-	return (2 * pair + 1) * (sampler->readout.size.height / 2) / (2 * pairs) * 2;
-}
-
 static int read_frame(struct sampler *sampler)
 {
 	struct sample sample = { 0 };
@@ -61,7 +54,8 @@ static int read_frame(struct sampler *sampler)
 		return ret;
 
 	for (uint32_t pair = 0; pair < LEVEL_LINE_PAIRS; pair++) {
-		uint32_t y = line_of_pair(sampler, pair, LEVEL_LINE_PAIRS);
+		uint32_t y = (2 * pair + 1) * (sampler->readout.size.height / 2) /
+			     (2 * LEVEL_LINE_PAIRS) * 2;
 
 		mean = (line_mean(sampler, y) + line_mean(sampler, y + 1)) / 2;
 		sample.level += mean / LEVEL_LINE_PAIRS;
@@ -109,31 +103,36 @@ const struct sample *sampler_get(const struct sampler *sampler, uint32_t sequenc
 
 static void add_line(const struct sampler *sampler, uint32_t y, double zones[ZONE_COLUMNS][SITES])
 {
-	uint32_t quads = MIN(sampler->readout.size.width, MAX_WIDTH) / 2;
+	struct ipu3cam_size size = sampler->readout.size;
+	uint32_t quads = MIN(size.width, MAX_WIDTH) / 2, width = quads / ZONE_COLUMNS;
+	uint32_t height = size.height / (2 * ZONE_ROWS);
 	uint16_t pixels[MAX_WIDTH];
+	const uint16_t *quad = pixels + ROUND_DOWN(quads - width * ZONE_COLUMNS, 2);
 
 	unpack_line(pixels, sampler->frame.data + (size_t)y * sampler->frame.stride, 2 * quads);
 
 	for (uint32_t zone = 0; zone < ZONE_COLUMNS; zone++) {
-		uint32_t first = zone * quads / ZONE_COLUMNS,
-			 end = (zone + 1) * quads / ZONE_COLUMNS;
-		double weight = 1.0 / ZONE_LINE_PAIRS / MAX(end - first, 1);
+		uint32_t left = 0, right = 0;
 
-		for (uint32_t x = 2 * first; x < 2 * end; x++)
-			zones[zone][y % 2 * 2 + x % 2] += weight * pixels[x];
+		for (uint32_t x = 0; x < width; x++, quad += 2) {
+			left += quad[0];
+			right += quad[1];
+		}
+		zones[zone][y % 2 * 2] += (double)left / width / height;
+		zones[zone][y % 2 * 2 + 1] += (double)right / width / height;
 	}
 }
 
+/* Every pixel counts, and the zones are centred, so that a flip brings each onto another. */
 void sampler_zones(const struct sampler *sampler, double zones[ZONE_ROWS][ZONE_COLUMNS][SITES])
 {
+	uint32_t height = sampler->readout.size.height;
+	uint32_t zone_lines = ROUND_DOWN(height / ZONE_ROWS, 2);
+	uint32_t top = ROUND_DOWN((height - zone_lines * ZONE_ROWS) / 2, 2);
+
 	memset(zones, 0, ZONE_ROWS * sizeof(*zones));
-
-	for (uint32_t pair = 0; pair < ZONE_ROWS * ZONE_LINE_PAIRS; pair++) {
-		uint32_t y = line_of_pair(sampler, pair, ZONE_ROWS * ZONE_LINE_PAIRS);
-
-		add_line(sampler, y, zones[pair / ZONE_LINE_PAIRS]);
-		add_line(sampler, y + 1, zones[pair / ZONE_LINE_PAIRS]);
-	}
+	for (uint32_t line = 0; line < zone_lines * ZONE_ROWS; line++)
+		add_line(sampler, top + line, zones[line / zone_lines]);
 }
 
 double sampler_gain_at(const struct sampler *sampler, uint32_t code)
