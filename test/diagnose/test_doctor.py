@@ -1,0 +1,215 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
+"""Each of the doctor's diagnoses, on a virtual machine that has the fault."""
+
+import json
+import shutil
+from pathlib import Path
+
+import pytest
+from rig import BUILD, IPU3CAM, SOURCE, ipu3cam, run, sim
+
+
+def findings_of(text):
+    report = json.loads(text)
+    for finding in report["findings"]:
+        assert finding["status"] == "ok" or finding["id"] == "library" or finding["advice"]
+    return report["findings"]
+
+
+def doctor(*sim_options, status, **options):
+    result = run(*sim("--pixels", "off", *sim_options), IPU3CAM, "doctor", "--json",
+                 status=status, **options)
+    return findings_of(result.stdout)
+
+
+def with_status(findings, status):
+    return [finding for finding in findings if finding["status"] == status]
+
+
+def texts(findings, name):
+    return [finding["text"] for finding in findings if finding["id"] == name]
+
+
+@pytest.mark.parametrize("name, cameras", [
+    ("surface-go", 3), ("surface-pro", 3), ("surface-laptop", 2), ("soraka", 2), ("nautilus", 1),
+    ("pixel-slate", 2), ("guide", 1),
+])
+def test_a_sound_machine_has_no_problem_and_each_camera_is_tried(name, cameras):
+    findings = doctor("--machine", name, status=0)
+    assert not with_status(findings, "problem")
+    assert len(texts(findings, "frames")) == cameras
+
+
+@pytest.mark.parametrize("fault, diagnosis, subject, advice", [
+    ("no-ipu3", "no-ipu3", "8086:9d32", "ipu3cam sim"),
+    ("no-ipu3=imgu", "device-missing", "ImgU", "firmware's set-up"),
+    ("no-driver=cio2", "driver-missing", "ipu3_cio2", "modprobe ipu3_cio2"),
+    ("no-driver=imgu", "driver-missing", "ipu3_imgu", "CONFIG_VIDEO_IPU3_IMGU"),
+    ("unplug=imgu", "driver-unbound", "ipu3_imgu", "dmesg"),
+    ("no-firmware", "firmware-missing", "ipu3-fw.bin", "linux-firmware"),
+    ("sensor-unbound=ov8865", "sensor-unbound", "ov8865", "modprobe ov8865"),
+    ("lens-unbound", "lens-unbound", "dw9719", "modprobe dw9719"),
+    ("no-permission", "permission", "/dev/media", "usermod"),
+    ("fail-ioctl=1", "cannot-open", "Input/output error", "dmesg"),
+    ("imgu-wedged", "imgu-wedged", "wedged", "modprobe -r ipu3_imgu"),
+    ("imgu-silent=forever", "imgu-wedged", "wedged", "modprobe -r ipu3_imgu"),
+])
+def test_a_fault_is_the_only_problem_and_comes_with_advice(fault, diagnosis, subject, advice):
+    problem, = with_status(doctor("--fault", fault, status=1), "problem")
+    assert problem["id"] == diagnosis
+    assert subject in problem["text"]
+    assert advice in problem["advice"]
+
+
+def test_an_unknown_sensor_without_a_driver_is_known_by_its_place():
+    problem, = with_status(doctor("--machine", "odd", "--fault", "sensor-unbound", status=1),
+                           "problem")
+    assert problem["id"] == "sensor-unbound"
+    assert "LNK3" in problem["text"]
+
+
+def test_a_sensor_that_the_library_cannot_use_leaves_no_camera(machine):
+    variant = machine("base: guide\ncameras: [{port: 0, sensor: {reports-rates: false}}]")
+    findings = doctor("--machine", variant, status=1)
+    assert [problem["id"] for problem in with_status(findings, "problem")] == ["no-camera"]
+    assert "pixel rate" in texts(findings, "library")[0]
+
+
+def test_a_silent_sensor_is_told_from_a_wedged_imgu():
+    findings = doctor("--machine", "guide", "--fault", "sensor-silent=forever", status=1)
+    assert [problem["id"] for problem in with_status(findings, "problem")] == ["no-frames"]
+    assert texts(findings, "imgu")
+
+
+def test_an_imgu_that_gives_errors_is_not_called_wedged():
+    doctor("--machine", "guide", "--trace", "trace", status=0)
+    calls = [line for line in Path("trace/log.txt").read_text().splitlines()
+             if line.split()[1] == "ioctl:"]
+    start = next(i for i, call in enumerate(calls) if "STREAMON" in call)
+
+    findings = doctor("--machine", "guide", "--fault", f"fail-ioctl={start + 1}", status=1)
+    assert [problem["id"] for problem in with_status(findings, "problem")] == ["imgu-failed"]
+
+
+def test_links_that_were_left_on_are_no_stream():
+    assert len(texts(doctor("--fault", "links-on", status=0), "frames")) == 3
+
+
+BESIDE_A_STREAM = """
+frames() { sed 's/.*"frames": *\\([0-9]*\\).*/\\1/' /dev/ipu3cam-sim/status; }
+wait_for_frames() { goal=$(($(frames) + 10)); until [ "$(frames)" -ge $goal ]; do sleep 0.01; done; }
+"$@" >/dev/null &
+wait_for_frames
+"$0" doctor --json >doctor.json
+echo $? $! >verdict
+"$0" doctor --selftest 2>selftest.txt
+wait_for_frames
+kill $!
+"""
+
+
+def doctor_beside(*streamer):
+    """Returns the problem and the streamer's pid, after checking that it lost no frame."""
+    run(*sim("--machine", "guide", "--pixels", "off", "--trace", "trace"),
+        "sh", "-c", BESIDE_A_STREAM, IPU3CAM, *streamer)
+    frames = [json.loads(line) for line in Path("trace/frames.jsonl").read_text().splitlines()]
+    assert [frame["sequence"] for frame in frames] == list(range(len(frames)))
+    assert {frame["fate"] for frame in frames[2:-1]} == {"captured"}
+
+    status, pid = Path("verdict").read_text().split()
+    problem, = with_status(findings_of(Path("doctor.json").read_text()), "problem")
+    assert (status, problem["id"]) == ("1", "in-use")
+    assert "in use" in Path("selftest.txt").read_text()
+    return problem, pid
+
+
+def test_our_own_stream_is_named_and_left_alone():
+    problem, pid = doctor_beside(IPU3CAM, "capture", "--frames", 10**9, "--metadata", "/dev/null")
+    assert f"ipu3cam (pid {pid})" in problem["text"]
+
+
+def test_a_stream_of_libcameras_own_handler_is_named_and_left_alone():
+    problem, pid = doctor_beside("cam", "-c1", "-C")
+    assert f"cam (pid {pid})" in problem["text"]
+
+
+def test_a_stream_that_takes_no_lock_is_found_and_left_alone():
+    doctor_beside("sh", "-c", """
+        media-ctl -l '"ov5670 10-0036":0 -> "ipu3-csi2 0":0[1]' &&
+        media-ctl -V '"ov5670 10-0036":0 [fmt:SGRBG10/648x486]' &&
+        media-ctl -V '"ipu3-csi2 0":0 [fmt:SGRBG10/648x486]' &&
+        exec yavta -c -n8 -s648x486 -f IPU3_SGRBG10 "$(media-ctl -e 'ipu3-cio2 0')"
+    """)
+
+
+def test_the_tuning_in_use_is_named_and_a_faulty_one_explained(config):
+    shipped, = texts(doctor("--machine", "guide", status=0), "tuning")
+    assert shipped.endswith("data/tuning/ov5670.yaml")
+
+    own = config / "tuning/ov5670.yaml"
+    own.parent.mkdir(parents=True)
+    shutil.copy(SOURCE / "data/tuning/ov5670.yaml", own)
+    findings = doctor("--machine", "guide", status=0)
+    assert texts(findings, "tuning") == [f"The ov5670's tuning is {own}"]
+    assert not texts(findings, "library")
+
+    own.write_text("version: 1\nnonsense: 1\n")
+    findings = doctor("--machine", "guide", status=0)
+    assert f"{own}:2" in " ".join(texts(findings, "library"))
+    assert texts(findings, "tuning") == []
+    assert "data/tuning/ov5670.yaml" in texts(findings, "tuning-faulty")[0]
+
+
+def test_an_unknown_sensor_is_sent_to_calibration():
+    assert len(texts(doctor("--machine", "odd", status=0), "tuning-generic")) == 2
+
+
+def test_a_mistake_in_the_profile_is_shown(config):
+    config.mkdir(parents=True)
+    (config / "profile.yaml").write_text("version: 1\nimgu: {gamma-spacing: wide}\n")
+    assert "profile.yaml:2" in texts(doctor("--machine", "guide", status=0), "library")[0]
+
+
+def test_pipewire_is_followed_from_disabled_through_enabled_to_stale(config):
+    assert texts(doctor("--machine", "guide", status=0), "pipewire-disabled")
+
+    ipu3cam("enable")
+    assert {finding["status"] for finding in doctor("--machine", "guide", status=0)} == {"ok"}
+
+    (config.parent / "systemd/user/wireplumber.service.d/ipu3cam.conf").unlink()
+    assert texts(doctor("--machine", "guide", status=0), "pipewire-stale")
+
+
+def test_an_upgraded_libcamera_asks_for_a_new_build(tmp_path):
+    shutil.copy(BUILD / "test/diagnose/libcamera.so.99", tmp_path)
+    findings = doctor("--machine", "guide", status=1, env={"LD_LIBRARY_PATH": str(tmp_path)})
+    problem, = with_status(findings, "problem")
+    assert problem["id"] == "libcamera-mismatch"
+    assert "v99.0.0" in problem["text"]
+
+
+def test_an_incomplete_installation_says_what_it_lacks(tmp_path):
+    shutil.copy(IPU3CAM, tmp_path)
+    (tmp_path / "ipu3cam-source").symlink_to(SOURCE)
+    result = run(*sim("--machine", "guide", "--pixels", "off"), tmp_path / "ipu3cam", "doctor",
+                 "--json", status=1, env={"LD_LIBRARY_PATH": str(BUILD / "src/pipeline/ipu3")})
+    assert texts(findings_of(result.stdout), "adapter-missing")
+
+
+def test_plain_output_has_the_finding_and_its_advice():
+    lines = run(*sim("--fault", "no-ipu3"), IPU3CAM, "doctor", status=1).stdout.splitlines()
+    assert lines[1].startswith("problem  There is no IPU3")
+    assert "-> " in lines[2] and "ipu3cam sim" in lines[2]
+
+
+def test_a_config_folder_that_is_not_utf8_leaves_the_json_valid(tmp_path):
+    folder = tmp_path / 'caf\udce9 "é"'
+    (folder / "ipu3cam").mkdir(parents=True)
+    (folder / "ipu3cam/profile.yaml").write_text("version: 1\n")
+    findings = doctor("--machine", "guide", status=0, env={"XDG_CONFIG_HOME": str(folder)})
+    assert 'caf? "é"' in texts(findings, "profile")[0]
+
+
+@pytest.mark.parametrize("arguments", [["--no-save"], ["--camera", "1"], ["extra"], ["--cure"]])
+def test_wrong_usage(arguments):
+    assert "--help" in ipu3cam("doctor", *arguments, status=2).stderr
