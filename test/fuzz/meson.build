@@ -7,7 +7,7 @@ if not get_option('fuzz')
                  run_command('find', '.', '-name', '*.c', check: true).stdout().split(),
                  c_args: machines_folder,
                  include_directories: ['../../utils/ipu3cam', '../../utils/sim'],
-                 dependencies: src_headers,
+                 dependencies: [src_headers, libjson],
                  build_by_default: false)
   subdir_done()
 endif
@@ -32,7 +32,8 @@ parts = {
   'sim': [[sim_driver_sources, sim_model_sources], '-Wno-missing-field-initializers',
           '../../utils/sim', sim_model_deps],
   'command': [command_sources, ['-Dmain=command_main', '-Wno-missing-prototypes'],
-              '../../utils/ipu3cam', [libjson, libpng, libtiff, cc.find_library('csv')]],
+              '../../utils/ipu3cam',
+              [libjson, libpng, libtiff, cc.find_library('csv'), dependency('zlib')]],
 }
 
 instrumented = {}
@@ -51,6 +52,7 @@ targets = {
   'profile': {'source': 'data_files.c', 'c_args': '-DFUZZ_PROFILE'},
   'protocol': {},
   'quirks': {'source': 'data_files.c'},
+  'recording': {'part': 'command'},
   'script': {'part': 'sim', 'link_args': '-Wl,--wrap=scene_open'},
   'sheet': {'part': 'command'},
   'statistics': {'part': 'module'},
