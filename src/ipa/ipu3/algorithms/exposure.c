@@ -24,8 +24,8 @@
 /* The means have 8 bits, so a darker frame cannot be measured well enough to step further. */
 #define MAX_STEP 16
 
-/* The black level may be this far out, which would make a long step up too long. */
-#define DARK_LEVEL_DOUBT 0.012f
+/* The black level may be out by a whole pedestal, which would make a long step up too long. */
+#define DARK_LEVEL_DOUBT 0.016f
 
 /*
  * A wholly black or white frame may be a fault. These multiples of the starting exposure show
