@@ -94,7 +94,7 @@ static void follow_metering(struct exposure *exposure, const struct context *con
 {
 	float level = frame->zones->level;
 	float gain = context->metered.gain;
-	float sure_gain = gain * level / (level + DARK_LEVEL_DOUBT * rampf(gain, 3, 5));
+	float sure_gain = gain * level / (level + DARK_LEVEL_DOUBT * rampf(gain, 4.5f, 7));
 
 	exposure->goal_s = clampf(exposure->goal_s, exposure_s.low * minf(sure_gain, MAX_STEP),
 				  exposure_s.high * gain);
