@@ -94,7 +94,10 @@ static void follow_metering(struct exposure *exposure, const struct context *con
 {
 	float level = frame->zones->level;
 	float gain = context->metered.gain;
-	float sure_gain = gain * level / (level + DARK_LEVEL_DOUBT * rampf(gain, 4.5f, 7));
+
+	/* At high gain a dark frame is all there will be: the rest of the step is digital. */
+	float doubt = DARK_LEVEL_DOUBT * rampf(gain, 3, 5) * rampf(frame->measured.gain, 6, 3);
+	float sure_gain = gain * level / (level + doubt);
 
 	exposure->goal_s = clampf(exposure->goal_s, exposure_s.low * minf(sure_gain, MAX_STEP),
 				  exposure_s.high * gain);
