@@ -20,7 +20,8 @@ sanitizers = ['-fsanitize=address,undefined', '-fno-sanitize-recover=all']
 
 # Tracing comparisons makes the loops over statistics ten times slower.
 fuzz_deps = [declare_dependency(compile_args: ['-fsanitize=fuzzer-no-link', '-g1', sanitizers,
-                                               '-fno-sanitize-coverage=trace-cmp'],
+                                               '-fno-sanitize-coverage=trace-cmp',
+                                               '-Wno-pass-failed', '-Wno-string-concatenation'],
                                 link_args: ['-fsanitize=fuzzer', sanitizers]),
              src_headers, paths, libyaml]
 
