@@ -97,7 +97,10 @@ def test_links_that_were_left_on_are_no_stream():
 
 BESIDE_A_STREAM = """
 frames() { sed 's/.*"frames": *\\([0-9]*\\).*/\\1/' /dev/ipu3cam-sim/status; }
-wait_for_frames() { goal=$(($(frames) + 10)); until [ "$(frames)" -ge $goal ]; do sleep 0.01; done; }
+wait_for_frames() {
+    goal=$(($(frames) + 10))
+    until [ "$(frames)" -ge $goal ]; do sleep 0.01; done
+}
 "$@" >/dev/null &
 wait_for_frames
 "$0" doctor --json >doctor.json
@@ -190,10 +193,13 @@ def test_an_upgraded_libcamera_asks_for_a_new_build(tmp_path):
 
 def test_an_incomplete_installation_says_what_it_lacks(tmp_path):
     shutil.copy(IPU3CAM, tmp_path)
-    (tmp_path / "ipu3cam-source").symlink_to(SOURCE)
-    result = run(*sim("--machine", "guide", "--pixels", "off"), tmp_path / "ipu3cam", "doctor",
-                 "--json", status=1, env={"LD_LIBRARY_PATH": str(BUILD / "src/pipeline/ipu3")})
-    assert texts(findings_of(result.stdout), "adapter-missing")
+    shutil.copy(BUILD / "src/pipeline/ipu3/libipu3cam.so.0", tmp_path)
+    shutil.copytree(SOURCE / "data", tmp_path / "ipu3cam-source/data",
+                    ignore=shutil.ignore_patterns("tuning"))
+    result = run(*sim("--machine", "guide", "--pixels", "off"), "env",
+                 f"LD_LIBRARY_PATH={tmp_path}", tmp_path / "ipu3cam", "doctor", "--json", status=1)
+    assert {problem["id"] for problem in with_status(findings_of(result.stdout), "problem")} == {
+        "no-frames", "tuning-missing", "adapter-missing"}
 
 
 def test_plain_output_has_the_finding_and_its_advice():

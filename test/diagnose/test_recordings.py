@@ -123,8 +123,9 @@ def test_the_recorded_tuning_is_used_and_another_shows_a_difference(config):
     shipped = ["--tuning", SOURCE / "data/tuning/ov5670.yaml"]
     summary = replay(recording, *shipped, "--metadata", "first.jsonl")
     assert not summary["matches"] and summary["first_difference"]["frame"] == 0
-    assert "The replay differs in" in ipu3cam("replay", recording, *shipped, "--check", "--metadata",
-                                              "second.jsonl", status=1).stdout
+    again = ipu3cam("replay", recording, *shipped, "--check", "--metadata", "second.jsonl",
+                    status=1)
+    assert "The replay differs in" in again.stdout
     assert Path("first.jsonl").read_bytes() == Path("second.jsonl").read_bytes()
 
 

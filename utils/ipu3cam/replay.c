@@ -39,13 +39,14 @@ enum output {
 };
 
 struct replay {
+	struct player player;
+
 	const char *name, *outputs[OUTPUTS];
 	bool check, as_json;
 
 	struct output_file files[OUTPUT_PICTURES];
 	struct sink pictures;
 	struct recording_reader *reader;
-	struct player player;
 	struct plot plot;
 
 	uint32_t frames, streams, picture_count;

@@ -77,7 +77,7 @@ static bool find_unit(const struct unit *unit, bool *bound)
 /* The three names that imgu_css_fw_init() tries. */
 static bool has_firmware(void)
 {
-	static const char *const names[] = { "ipu/" FIRMWARE_RELEASE, FIRMWARE_RELEASE,
+	static const char *const names[] = { ("ipu/" FIRMWARE_RELEASE), FIRMWARE_RELEASE,
 					     "ipu3-fw.bin" };
 	static const char *const endings[] = { "", ".xz", ".zst" };
 	char name[128];

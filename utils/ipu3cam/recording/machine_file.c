@@ -375,7 +375,7 @@ static const char *linked_to(struct json_object *machine, const char *entity, bo
 		struct json_object *link = item_of(links, i);
 
 		if (!strcmp(text_at(link, "source"), entity) &&
-		    !!(int_at(link, "flags") & MEDIA_LNK_FL_LINK_TYPE) == ancillary)
+		    !!(int_at(link, "flags") & MEDIA_LNK_FL_ANCILLARY_LINK) == ancillary)
 			return text_at(link, "sink");
 	}
 

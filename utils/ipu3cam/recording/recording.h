@@ -52,6 +52,8 @@ enum recording_item {
 
 /* Each item changes its own part. */
 struct recording_reader {
+	struct turn_buffers buffers;
+
 	const char *name;
 	struct container_reader container;
 	struct json_object *header;
@@ -65,7 +67,6 @@ struct recording_reader {
 
 	struct ipu3cam_ipa_input input;
 	struct ipu3cam_ipa_output output;
-	struct turn_buffers buffers;
 
 	struct frame_layout layout;
 	const uint8_t *picture; /* valid until the next item */
