@@ -335,6 +335,36 @@ TEST_F(Libcamera, ControlsAtStartHoldFromTheFirstFrame)
 		  controls::draft::TestPatternModeColorBars);
 }
 
+TEST_F(Libcamera, TriggeredFocusScansItsWindowAndEndsFocused)
+{
+	Application app(back());
+	const Rectangle window(1200, 900, 800, 600);
+	std::vector<int32_t> states;
+
+	ASSERT_EQ(app.configure(), 0);
+	auto requests = app.new_requests(30);
+
+	requests[0]->controls().set(controls::AfMode, controls::AfModeAuto);
+	requests[0]->controls().set(controls::AfMetering, controls::AfMeteringWindows);
+	requests[0]->controls().set(controls::AfWindows, { window });
+	requests[8]->controls().set(controls::AfTrigger, controls::AfTriggerStart);
+	ASSERT_EQ(app.camera->start(), 0);
+	for (int round = 0; round < 2; round++) {
+		if (round)
+			requests = app.new_requests(30);
+		app.capture(requests);
+		for (const Request *request : requests) {
+			const int32_t state = reported(request, controls::AfState);
+
+			if (states.empty() || states.back() != state)
+				states.push_back(state);
+		}
+	}
+
+	EXPECT_EQ(states, std::vector<int32_t>({ controls::AfStateIdle, controls::AfStateScanning,
+						 controls::AfStateFocused }));
+}
+
 /* PipeWire sends a scalar for an array control, and ControlValue::get() would abort on it. */
 TEST_F(Libcamera, ControlsOfTheWrongShapeAreIgnored)
 {
