@@ -15,8 +15,8 @@ custom_target(input: 'man/ipu3cam.h2m', output: 'ipu3cam.1',
               command: make_page + ['--name=cameras on the Intel IPU3', '--include=@INPUT@', ipu3cam],
               install: true, install_dir: man_dir)
 
-foreach name : ['capture', 'convert', 'disable', 'enable', 'eval', 'list', 'pipecfg',
-                'process', 'run', 'sim', 'tuning']
+foreach name : ['capture', 'convert', 'disable', 'doctor', 'enable', 'eval', 'list', 'pipecfg',
+                'process', 'record', 'replay', 'run', 'sim', 'tune', 'tuning']
   custom_target(output: 'ipu3cam-' + name + '.1',
                 command: [files('man/make-page'), ipu3cam, name] + make_page,
                 depends: sim, install: true, install_dir: man_dir)
