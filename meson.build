@@ -28,6 +28,8 @@ libseccomp = dependency('libseccomp')
 libpng = dependency('libpng')
 libtiff = dependency('libtiff-4')
 libjson = dependency('json-c')
+libcsv = cc.find_library('csv', has_headers: 'csv.h')
+zlib = dependency('zlib')
 
 libcamera_source = meson.project_source_root() / get_option('libcamera_source')
 if not fs.is_file(libcamera_source / 'include/linux/intel-ipu3.h')

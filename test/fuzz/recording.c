@@ -8,7 +8,7 @@
 #include <string.h>
 
 #include "fuzz.h"
-#include "json_values.h"
+#include "support/json_values.h"
 #include "recording/machine_file.h"
 #include "recording/members.h"
 #include "recording/plot.h"

@@ -6,9 +6,9 @@
 #include <unistd.h>
 
 #include "command.h"
-#include "fields.h"
 #include "picture/sink.h"
-#include "stream.h"
+#include "support/fields.h"
+#include "support/stream.h"
 
 #define MAX_SETTLING_FRAMES 90
 #define SETTLED_FRAMES_NEEDED 3

@@ -14,9 +14,9 @@
 /* argv[0] is the subcommand's name. Each handles --help, and returns the exit status. */
 typedef int command_fn(int argc, char **argv);
 
-__attribute__((weak)) command_fn command_capture, command_convert, command_disable, command_doctor,
-	command_enable, command_eval, command_list, command_pipecfg, command_process,
-	command_record, command_replay, command_run, command_sim, command_tune, command_tuning;
+command_fn command_capture, command_convert, command_disable, command_doctor, command_enable,
+	command_eval, command_list, command_pipecfg, command_process, command_record,
+	command_replay, command_run, command_sim, command_tune, command_tuning;
 
 /* Print "ipu3cam NAME: ..." on standard error, and return EXIT_FAILURE or EXIT_USAGE. */
 PRINTF_LIKE(1, 2) int fail(const char *format, ...);

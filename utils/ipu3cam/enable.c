@@ -12,8 +12,8 @@
 #include <unistd.h>
 
 #include "command.h"
-#include "desktop.h"
-#include "output_file.h"
+#include "support/desktop.h"
+#include "support/output_file.h"
 
 static const char enable_usage[] =
 	"Usage: ipu3cam enable [--now]\n\n"
@@ -50,18 +50,6 @@ static const char pause_rule_conf[] =
 	"  }\n"
 	"]\n";
 
-static int make_parents(char *path)
-{
-	for (char *slash = strchr(path + 1, '/'); slash; slash = strchr(slash + 1, '/')) {
-		*slash = '\0';
-		if (mkdir(path, 0755) && errno != EEXIST)
-			return fail("cannot create %s: %s", path, strerror(errno));
-		*slash = '/';
-	}
-
-	return EXIT_SUCCESS;
-}
-
 static int check_path(int error)
 {
 	if (error == -ENOENT)
@@ -76,7 +64,7 @@ static int write_file(char *path, const char *text)
 {
 	struct output_file file;
 
-	if (make_parents(path) || output_open(&file, path))
+	if (make_parent_folders(path) || output_open(&file, path))
 		return EXIT_FAILURE;
 
 	fputs(text, file.stream);

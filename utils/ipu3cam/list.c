@@ -6,7 +6,7 @@
 #include <string.h>
 
 #include "command.h"
-#include "fields.h"
+#include "support/fields.h"
 
 #define MAX_SIZES 64
 #define JSON_STYLE (JSON_C_TO_STRING_SPACED | JSON_C_TO_STRING_NOSLASHESCAPE)

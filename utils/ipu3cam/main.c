@@ -98,7 +98,7 @@ static int run(int argc, char **argv)
 	}
 
 	for (size_t i = 0; i < ARRAY_SIZE(commands); i++) {
-		if (commands[i].run && !strcmp(argv[1], commands[i].name)) {
+		if (!strcmp(argv[1], commands[i].name)) {
 			current = &commands[i];
 			return current->run(argc - 1, argv + 1);
 		}

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
-#include "pipecfg.h"
+#include "pipecfg/pipecfg.h"
 
 #include <getopt.h>
 #include <math.h>
@@ -9,7 +9,7 @@
 #include <string.h>
 
 #include "command.h"
-#include "fields.h"
+#include "support/fields.h"
 
 #define LARGEST_ZOOM 100
 

@@ -8,10 +8,10 @@
 #include <ipu3cam/processor.h>
 
 #include "command.h"
-#include "fields.h"
 #include "picture/sink.h"
 #include "picture/source.h"
-#include "process_ipa.h"
+#include "process/file_ipa.h"
+#include "support/fields.h"
 
 #define MAX_PASSES 40
 #define MIN_PASSES 3

@@ -11,13 +11,13 @@
 
 #include "command.h"
 #include "common/yaml/reader.h"
-#include "fields.h"
-#include "output_file.h"
 #include "recording/recording.h"
 #include "recording/survey.h"
-#include "stream.h"
-#include "tuning_in_use.h"
-#include "whole_file.h"
+#include "support/fields.h"
+#include "support/output_file.h"
+#include "support/stream.h"
+#include "support/tuning_in_use.h"
+#include "support/whole_file.h"
 
 #define DEFAULT_FRAMES 150
 #define DEFAULT_PICTURE_INTERVAL 30

@@ -8,12 +8,12 @@
 #include <sys/stat.h>
 
 #include "command.h"
-#include "json_values.h"
 #include "picture/sink.h"
 #include "recording/machine_file.h"
 #include "recording/members.h"
 #include "recording/player.h"
 #include "recording/plot.h"
+#include "support/json_values.h"
 
 static const char help[] =
 	"Usage: ipu3cam replay [OPTION]... FILE\n\n"

@@ -9,7 +9,7 @@
 #include <unistd.h>
 
 #include "command.h"
-#include "desktop.h"
+#include "support/desktop.h"
 
 /* As shells have them. */
 #define EXIT_CANNOT_RUN 126

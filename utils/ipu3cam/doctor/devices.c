@@ -11,11 +11,11 @@
 #include <ipu3cam/ipa_session.h>
 #include <ipu3cam/observer.h>
 
-#include "../fields.h"
 #include "../selftest/bench.h"
 #include "../selftest/profile_file.h"
-#include "../stream.h"
-#include "../tuning_in_use.h"
+#include "../support/fields.h"
+#include "../support/stream.h"
+#include "../support/tuning_in_use.h"
 #include "report.h"
 
 #define MAX_MESSAGES 16

@@ -5,7 +5,7 @@
 #include <string.h>
 
 #include "../command.h"
-#include "../fields.h"
+#include "../support/fields.h"
 
 static const char *const names[] = { "raw", "raw8", "raw16", "nv12", "grey",
 				     "png", "pnm",  "pgm",   "dng",  NULL };

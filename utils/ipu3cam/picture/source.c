@@ -11,7 +11,7 @@
 #include <unistd.h>
 
 #include "../command.h"
-#include "../fields.h"
+#include "../support/fields.h"
 #include "codecs.h"
 
 #define IMGU_STRIDE_STEP 64

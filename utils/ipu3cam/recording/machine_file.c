@@ -12,9 +12,9 @@
 #include <unistd.h>
 
 #include "../command.h"
-#include "../fields.h"
-#include "../json_values.h"
-#include "../yaml_text.h"
+#include "../support/fields.h"
+#include "../support/json_values.h"
+#include "../support/yaml_text.h"
 
 #define RECEIVER_PREFIX "ipu3-csi2 "
 #define MAX_TEST_PATTERNS 11

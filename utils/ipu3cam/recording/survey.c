@@ -10,9 +10,9 @@
 #include <ipu3cam/inspect.h>
 
 #include "../command.h"
-#include "../fields.h"
-#include "../json_values.h"
-#include "../sysfs.h"
+#include "../support/fields.h"
+#include "../support/json_values.h"
+#include "../support/sysfs.h"
 #include "members.h"
 
 #define BOTH_FLIPS (IPU3CAM_CONFIG_HFLIP | IPU3CAM_CONFIG_VFLIP)

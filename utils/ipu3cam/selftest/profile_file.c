@@ -10,10 +10,10 @@
 #include <unistd.h>
 
 #include "../command.h"
-#include "../json_values.h"
-#include "../output_file.h"
-#include "../whole_file.h"
-#include "../yaml_text.h"
+#include "../support/json_values.h"
+#include "../support/output_file.h"
+#include "../support/whole_file.h"
+#include "../support/yaml_text.h"
 #include "common/yaml/reader.h"
 #include "common/yaml/tree.h"
 
@@ -139,24 +139,11 @@ static int write_backup(const char *path, const struct old_file *old, char backu
 	return output_commit(&file);
 }
 
-static int make_folders(const char *path)
-{
-	char folder[PATH_MAX];
-
-	for (const char *slash = strchr(path + 1, '/'); slash; slash = strchr(slash + 1, '/')) {
-		snprintf(folder, sizeof(folder), "%.*s", (int)(slash - path), path);
-		if (mkdir(folder, 0755) && errno != EEXIST)
-			return fail("cannot create %s: %s", folder, strerror(errno));
-	}
-
-	return 0;
-}
-
 static int write_profile(const char *path, const struct old_file *old, char backup[PATH_MAX])
 {
 	struct output_file file;
 
-	if (make_folders(path) || output_open(&file, path))
+	if (make_parent_folders(path) || output_open(&file, path))
 		return EXIT_FAILURE;
 
 	write_comments(file.stream, old->text ? old->text : FIRST_COMMENT);

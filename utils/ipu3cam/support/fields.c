@@ -7,7 +7,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "command.h"
+#include "../command.h"
 
 #define NAMES(...) ((const char *const[]){ __VA_ARGS__, NULL })
 

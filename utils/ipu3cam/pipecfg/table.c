@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
-#include "pipecfg_csv.h"
+#include "table.h"
 
 #include <csv.h>
 #include <ctype.h>
@@ -9,7 +9,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "command.h"
+#include "../command.h"
 
 #define SHEET_MAX_BYTES (16UL << 20)
 #define CELL_MAX_LINES 64

@@ -6,7 +6,7 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "command.h"
+#include "../command.h"
 
 /* The distribution's interpreter has the distribution's NumPy; one found on PATH may not. */
 #define SYSTEM_PYTHON "/usr/bin/python3"

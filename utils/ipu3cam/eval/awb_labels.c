@@ -1,13 +1,13 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
-#include "eval_awb_labels.h"
+#include "awb_labels.h"
 
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "command.h"
-#include "pipecfg_csv.h"
+#include "../command.h"
+#include "../pipecfg/table.h"
 
 /* The tuning format's limits. */
 #define MAX_LIGHTS 1024

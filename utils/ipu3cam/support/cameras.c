@@ -4,7 +4,7 @@
 #include <errno.h>
 #include <string.h>
 
-#include "command.h"
+#include "../command.h"
 #include "fields.h"
 
 struct ipu3cam_context *open_context(void)

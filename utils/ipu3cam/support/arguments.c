@@ -6,7 +6,7 @@
 #include <math.h>
 #include <stdlib.h>
 
-#include "command.h"
+#include "../command.h"
 
 #define LARGEST_SIDE 65535
 

@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "command.h"
+#include "../command.h"
 
 static const char *const level_names[] = {
 	[IPU3CAM_LOG_DEBUG] = "debug",

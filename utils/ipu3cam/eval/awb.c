@@ -14,10 +14,10 @@
 
 #include <ipu3cam/ipa_session.h>
 
-#include "eval.h"
-#include "eval_awb_labels.h"
-#include "picture/codecs.h"
-#include "pipecfg_csv.h"
+#include "../picture/codecs.h"
+#include "../pipecfg/table.h"
+#include "awb.h"
+#include "awb_labels.h"
 
 #define GRID_WIDTH 48
 #define GRID_HEIGHT 36

@@ -5,10 +5,10 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "command.h"
-#include "output_file.h"
+#include "../command.h"
+#include "../support/output_file.h"
 #include "pipecfg.h"
-#include "pipecfg_csv.h"
+#include "table.h"
 
 #define HEADER_ROWS 2
 #define SIZES 3	  /* input, main, vf */

@@ -25,3 +25,5 @@ void output_discard(struct output_file *file);
 
 /* Commits an open file if status is 0, else discards it. Returns the status that results. */
 int output_finish(struct output_file *file, int status);
+
+int make_parent_folders(const char *path);

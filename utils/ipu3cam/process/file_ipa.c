@@ -1,13 +1,13 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
-#include "process_ipa.h"
+#include "file_ipa.h"
 
 #include <math.h>
 #include <stdio.h>
 #include <string.h>
 
-#include "command.h"
-#include "fields.h"
+#include "../command.h"
+#include "../support/fields.h"
 
 /* A made-up sensor with one exposure and one gain. */
 #define LINE_TIME_US 10

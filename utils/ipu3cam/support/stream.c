@@ -13,7 +13,7 @@
 
 #include <linux/dma-buf.h>
 
-#include "command.h"
+#include "../command.h"
 
 #define MAX_BUFFERS 32
 

@@ -7,7 +7,7 @@
 #include <ipu3cam/ipa_session.h>
 #include <ipu3cam/pipecfg.h>
 
-#include "picture/picture.h"
+#include "../picture/picture.h"
 
 struct file_ipa_options {
 	const char *sensor; /* NULL for the one that the file names, if it does */

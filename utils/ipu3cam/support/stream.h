@@ -4,7 +4,7 @@
 
 #include <ipu3cam/camera.h>
 
-#include "picture/frame.h"
+#include "../picture/frame.h"
 
 enum stream_verdict {
 	STREAM_GO_ON,

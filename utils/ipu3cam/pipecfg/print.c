@@ -3,8 +3,8 @@
 
 #include <stdio.h>
 
-#include "command.h"
-#include "fields.h"
+#include "../command.h"
+#include "../support/fields.h"
 #include "pipecfg.h"
 
 #define SIDES(size) (size).width, (size).height

@@ -10,7 +10,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "command.h"
+#include "../command.h"
 
 static int open_temporary(struct output_file *file)
 {
@@ -130,4 +130,17 @@ int output_finish(struct output_file *file, int status)
 
 	output_discard(file);
 	return status;
+}
+
+int make_parent_folders(const char *path)
+{
+	char folder[PATH_MAX];
+
+	for (const char *slash = strchr(path + 1, '/'); slash; slash = strchr(slash + 1, '/')) {
+		snprintf(folder, sizeof(folder), "%.*s", (int)(slash - path), path);
+		if (mkdir(folder, 0755) && errno != EEXIST)
+			return fail("cannot create %s: %s", folder, strerror(errno));
+	}
+
+	return 0;
 }
