@@ -28,7 +28,7 @@ static const char disable_usage[] =
 	"  --now  restart them at once, which interrupts sound for a moment\n";
 
 /*
- * WirePlumber lets an unused camera stream for five more seconds. The IPU3 runs one camera at a
+ * WirePlumber 0.4 lets an unused camera stream for five more seconds. The IPU3 runs one camera at a
  * time, so until then a switch to the other would fail.
  */
 #define PAUSE_RULE_LUA "wireplumber/main.lua.d/51-ipu3cam.lua"
