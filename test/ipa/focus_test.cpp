@@ -60,10 +60,23 @@ TEST(Focus, FollowsASubjectThatMoves)
 	}
 }
 
+TEST(Focus, FollowsInDimLightWhereMostOfTheScoreIsNoise)
+{
+	Camera camera;
+
+	camera.scene.detail = 0.1;
+	camera.run(40);
+	camera.scene.lux = 40;
+	camera.run(60);
+	put_subject(camera, 420);
+	EXPECT_NEAR(camera.run(30).settings.lens_code, 420, 2 * sharp_codes);
+}
+
 TEST(Focus, HoldsThroughAThousandNoisyFrames)
 {
 	Camera camera;
 
+	camera.scene.lux = 60;
 	camera.scene.detail_noise = 0.1;
 	EXPECT_NEAR(camera.run(40).settings.lens_code, 300, 2 * sharp_codes);
 	camera.run(1000);

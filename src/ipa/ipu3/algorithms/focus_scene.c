@@ -3,6 +3,8 @@
 
 #define REFERENCE_FRAMES 8
 #define FRAMES_TO_BELIEVE 3
+#define JITTERS_TO_BELIEVE 4
+#define MAX_TIGHTENING 3
 
 #define LIGHT_CHANGE 1.1f
 #define LAYOUT_CHANGE 0.08f
@@ -142,6 +144,7 @@ void focus_meter_read(const struct focus_meter *meter, const struct frame *frame
 	view->score = sqrtf(energy) / view->level;
 	view->clipped_share = clipped;
 	view->exposure_s = shot_total_s(frame->measured);
+	view->gain = frame->measured.gain;
 	read_layout(zones, view->layout);
 }
 
@@ -164,6 +167,7 @@ static bool differs(float a, float b, float ratio)
 static bool light_differs(const struct focus_view *a, const struct focus_view *b)
 {
 	return differs(a->level, b->level, LIGHT_CHANGE) ||
+	       differs(a->gain, b->gain, LIGHT_CHANGE) ||
 	       differs(a->exposure_s, b->exposure_s, LIGHT_CHANGE);
 }
 
@@ -181,6 +185,22 @@ static void take_reference(struct focus_watch *watch, const struct focus_view *v
 	watch->odd_frames = 0;
 }
 
+/* At high gain most of the score is noise, and the same blur takes less of it away. */
+static float tolerance_for(struct focus_watch *watch, const struct focus_view *view,
+			   float tolerance, bool is_still)
+{
+	float change = fabsf(view->score - watch->last.score) / maxf(view->score, 1e-9f);
+
+	if (!watch->reference_frames)
+		watch->jitter = tolerance / JITTERS_TO_BELIEVE;
+	else if (is_still)
+		watch->jitter =
+			lerpf(watch->jitter, minf(change, 2 * watch->jitter + 0.005f), 0.05f);
+
+	return minf(tolerance, maxf(tolerance / clampf(sqrtf(view->gain), 1, MAX_TIGHTENING),
+				    JITTERS_TO_BELIEVE * watch->jitter));
+}
+
 bool focus_watch_sees_change(struct focus_watch *watch, const struct focus_view *view,
 			     float tolerance, bool in_focus)
 {
@@ -189,7 +209,8 @@ bool focus_watch_sees_change(struct focus_watch *watch, const struct focus_view 
 			!light_differs(view, &watch->last);
 	bool is_new_scene =
 		layout_distance(view, reference) > LAYOUT_CHANGE && is_comparable(view, reference);
-	bool is_worse = view->score < reference->score * (1 - tolerance);
+	float kept = 1 - tolerance_for(watch, view, tolerance, is_still);
+	bool is_worse = view->score < reference->score * kept;
 	bool is_better = view->score * (1 - tolerance) > reference->score;
 
 	watch->last = *view;

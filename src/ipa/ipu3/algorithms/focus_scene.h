@@ -12,6 +12,7 @@ struct focus_view {
 	float level;
 	float clipped_share;
 	float exposure_s;
+	float gain;
 	float layout[LAYOUT_SIZE]; /* the shares of the frame's light in its parts */
 };
 
@@ -27,6 +28,7 @@ struct focus_meter {
 struct focus_watch {
 	struct focus_view reference;
 	struct focus_view last;
+	float jitter; /* of the score, from frame to frame */
 	unsigned int reference_frames;
 	unsigned int odd_frames;
 };
