@@ -1,0 +1,2 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
+"""The cost of ipu3cam beside that of libcamera's built-in handler; see docs/performance.md."""

@@ -1,0 +1,229 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
+"""One function for each measure. A call is one round, which adds a sample to each of its rows."""
+
+import bisect
+import math
+import re
+import statistics
+from dataclasses import dataclass, replace
+from typing import Callable
+
+import numpy as np
+from eval.capture import CAMERA_IDS, ENCODINGS, FRONT, Step
+from eval.exposure import PHASE_FRAMES, USABLE
+from eval.series import final_value, settling_frame
+
+from .runs import (BUILT_IN, ISOLATED, OURS, Findings, Stream, library_allocations, run_cam,
+                   run_meson_benchmark)
+from .table import Row, Samples
+
+# What the virtual ImgU takes for any frame.
+IMGU_US = 7000
+
+# Statistics and parameters are smaller than this, and a 720p picture is larger.
+PICTURE_KB = 1024
+
+IDLE_MS = 1000
+CHANGE_FRAMES = 30
+FLAT = 1.1
+FLAT_MEMORY_KB = 64
+
+LARGE_MACHINE, LARGE_CAMERA = "soraka", r"\_SB_.PCI0.I2C2.CAM0"
+SMALLEST, LARGEST = (1280, 720), (4160, 3104)
+
+
+@dataclass(frozen=True)
+class Round:
+    samples: Samples
+    handlers: list[str]  # in this round's order
+    stream: Stream
+
+
+def cpu_us(findings: Findings) -> float:
+    return findings.per_frame("client_ns", "worker_ns") / 1000
+
+
+def latency_us(findings: Findings) -> float:
+    """A request's timestamp is its frame's start with us, and its end with the built-in handler."""
+    probe, stream = findings.probe, findings.stream
+    ends = probe["frame_end_ns"]
+    requests = list(zip(probe["sensor_timestamp_ns"], probe["completed_ns"]))
+    return float(statistics.median(
+        completed - ends[bisect.bisect_left(ends, timestamp)]
+        for timestamp, completed in requests[stream.warm_up:][:stream.frames])) / 1000
+
+
+def with_changing_scene(stream: Stream) -> Stream:
+    scenes: list[Step] = [{"lux": 100, "cct": 3000, "distance": 0.3},
+                          {"lux": 400, "cct": 5000, "distance": 1}]
+    frames = range(CHANGE_FRAMES, stream.warm_up + stream.frames, CHANGE_FRAMES)
+    return replace(stream, steps=[{"frame": frame, **scenes[index % 2]}
+                                  for index, frame in enumerate(frames)])
+
+
+def add_cpu(samples: Samples, scene: str, handler: str, findings: Findings) -> None:
+    stand_in_us = findings.per_frame("stand_in_ns") / 1000
+    for row, value in [
+        (Row(f"CPU a frame at 720p, {scene} (us)", times_built_in=1, times_isolated=0.6),
+         cpu_us(findings)),
+        (Row(f"  {scene}: in the IPA worker", compared=False),
+         findings.per_frame("worker_ns") / 1000),
+        (Row(f"  {scene}: standing in for the drivers", compared=False), stand_in_us),
+        (Row(f"  {scene}: without that stand-in", times_built_in=1, times_isolated=0.6),
+         cpu_us(findings) - stand_in_us),
+    ]:
+        samples.add(row, handler, value)
+
+
+def cpu(this: Round) -> None:
+    """CPU time a frame, latency and validate()"""
+    still = {handler: run_cam(handler, this.stream, "time") for handler in this.handlers}
+    for handler, findings in still.items():
+        add_cpu(this.samples, "still scene", handler, findings)
+    for handler in this.handlers:
+        add_cpu(this.samples, "changing scene", handler,
+                run_cam(handler, with_changing_scene(this.stream), "time"))
+
+    for handler, findings in still.items():
+        for row, value in [
+            (Row("End of frame to completed request (us)", times_built_in=1),
+             latency_us(findings)),
+            (Row("  without the ImgU's 7 ms"), latency_us(findings) - IMGU_US),
+            (Row("validate() (us)", 1, times_built_in=0.2),
+             statistics.median(findings.probe["validate_ns"]) / 1000),
+        ]:
+            this.samples.add(row, handler, value)
+
+
+def add_counts(samples: Samples, handler: str, findings: Findings, traced: Findings) -> None:
+    stopped, rested = findings.probe["stopped"], findings.probe["rested"]
+    pictures = [mapping for mapping in findings.mappings
+                if "dma-buf" in mapping.name and mapping.size_kb > PICTURE_KB]
+    # Each virtual ioctl is several calls here, and would be one on hardware.
+    calls = (traced.system_calls / traced.stream.frames - traced.per_frame("stand_in_calls")
+             + traced.per_frame("ioctls"))
+
+    for row, value in [
+        (Row("Heap allocations a frame, in all of cam's process", 1),
+         findings.per_frame("allocations")),
+        (Row("Pictures mapped for the CPU", at_most=0), len(pictures)),
+        (Row("Round trips to the worker a frame", 2, at_most=1),
+         findings.per_frame("worker_sleeps")),
+        (Row("System calls a frame", 1), calls),
+        (Row("  ioctls", 1), findings.per_frame("ioctls")),
+        (Row("Wake-ups a frame", 1),
+         findings.per_frame("client_sleeps", "worker_sleeps")
+         - findings.per_frame("stand_in_sleeps")),
+        # One of them is the probe's own pause.
+        (Row("Stopped camera: wake-ups in a second", at_most=0),
+         sum(rested[count] - stopped[count] for count in ("client_sleeps", "worker_sleeps")) - 1),
+        (Row("Stopped camera: workers", at_most=0), rested["workers"]),
+    ]:
+        samples.add(row, handler, value)
+
+
+def counts(this: Round) -> None:
+    """allocations, copies, round trips, system calls and wake-ups, streaming and stopped"""
+    stream = replace(this.stream, clock="stepped")
+    changing = with_changing_scene(stream)
+    short, long = (library_allocations(changing, stream.warm_up + frames)
+                   for frames in (0, stream.frames))
+    this.samples.add(Row("Heap allocations a frame, in the library and IPA", 2, at_most=0), OURS,
+                     (long - short) / stream.frames)
+
+    for handler in this.handlers:
+        add_counts(this.samples, handler, run_cam(handler, stream, "sleeps", IDLE_MS),
+                   run_cam(handler, stream, strace=True))
+
+
+def time_to_good_frame_ms(handler: str, findings: Findings) -> float:
+    encoding = ENCODINGS[OURS if handler == OURS else BUILT_IN]
+    codes = np.array(findings.probe["luma_thousandths"]) / 1000
+    lumas = (codes - encoding.black) * 255 / (encoding.white - encoding.black)
+    frame = settling_frame(np.arange(len(lumas)), lumas)
+    if frame is None or not USABLE.met_by(final_value(lumas)):
+        return math.inf
+    return float(findings.probe["completed_ns"][frame - 1] - findings.probe["start_ns"]) / 1e6
+
+
+def start(this: Round) -> None:
+    """from start() to the first well exposed frame"""
+    for lux in (30, 100, 400, 5000):
+        row = Row(f"Start to a well exposed frame, {lux} lux (ms)", times_built_in=0.33)
+        for handler in this.handlers:
+            if handler == ISOLATED:
+                continue
+            stream = Stream(min(PHASE_FRAMES[handler], this.stream.frames), 1, pixels=True,
+                            camera=CAMERA_IDS[FRONT], steps=[{"lux": lux}])
+            this.samples.add(row, handler, time_to_good_frame_ms(handler, run_cam(handler, stream)))
+
+
+def resident_kb(handler: str, stream: Stream) -> int:
+    mappings = run_cam(handler, with_changing_scene(stream)).mappings
+    return sum(mapping.resident_kb for mapping in mappings if "dma-buf" not in mapping.name)
+
+
+def private_kb(stream: Stream) -> int:
+    """Resident pages of libraries vary by hundreds of kilobytes between runs, and cannot leak."""
+    mappings = run_cam(OURS, with_changing_scene(stream)).mappings
+    return sum(mapping.resident_kb for mapping in mappings if not mapping.name.startswith("/"))
+
+
+def memory(this: Round) -> None:
+    """resident memory, and its growth in a longer run"""
+    stream = replace(this.stream, clock="stepped")
+    resident = {handler: resident_kb(handler, stream) for handler in this.handlers}
+    for handler, kilobytes in resident.items():
+        this.samples.add(Row("Resident memory with workers, buffers aside (kB)"), handler,
+                         kilobytes)
+
+    this.samples.add(Row("  over the built-in's", at_most=2000), OURS,
+                     resident[OURS] - resident[BUILT_IN])
+    this.samples.add(Row("  growth at ten times the run length", at_most=FLAT_MEMORY_KB), OURS,
+                     private_kb(replace(stream, frames=10 * stream.frames)) - private_kb(stream))
+
+
+def size(this: Round) -> None:
+    """CPU time a frame against picture size"""
+    stream = replace(this.stream, machine=LARGE_MACHINE, camera=LARGE_CAMERA)
+    for handler in this.handlers:
+        if handler == ISOLATED:
+            continue
+        small, large = (cpu_us(run_cam(handler, replace(stream, size=picture), "time"))
+                        for picture in (SMALLEST, LARGEST))
+        this.samples.add(Row("CPU a frame on the ov13858 at 720p (us)"), handler, small)
+        this.samples.add(Row("  at 13 megapixels (us)"), handler, large)
+        this.samples.add(Row("  13 megapixels over 720p", 2, at_most=FLAT, compared=False), handler,
+                         large / small)
+
+
+def ipa(this: Round) -> None:
+    """the IPA alone, from statistics to parameters"""
+    lines = re.findall(r"^(.*?) +median +([\d.]+) us, 99th percentile +([\d.]+) us",
+                       run_meson_benchmark("ipa"), re.M)
+    for scene, median_us, slow_us in lines:
+        this.samples.add(Row(f"IPA alone, {scene}: median (us)", at_most=50), OURS,
+                         float(median_us))
+        this.samples.add(Row(f"  {scene}: 99th percentile", at_most=200), OURS, float(slow_us))
+
+
+def unpack(this: Round) -> None:
+    """unpacking a raw frame, as "ipu3cam convert" does"""
+    vector_ms, plain_ms, copy_ms = map(float, re.findall(r"([\d.]+) ms",
+                                                         run_meson_benchmark("unpack")))
+    for row, value in [(Row("Unpacking 13 megapixels (ms)", 1), vector_ms),
+                       (Row("  without vector code (ms)", 1), plain_ms),
+                       (Row("  over memcpy() of the output", 2, at_most=3), vector_ms / copy_ms)]:
+        this.samples.add(row, OURS, value)
+
+
+def planner(this: Round) -> None:
+    """the geometry planner alone"""
+    for job, median_us in re.findall(r"^(.*?) +median +([\d.]+) us",
+                                     run_meson_benchmark("pipecfg"), re.M):
+        this.samples.add(Row(f"Planner: {job} (us)", 1), OURS, float(median_us))
+
+
+MEASURES: dict[str, Callable[[Round], None]] = {
+    measure.__name__: measure
+    for measure in (cpu, counts, start, memory, size, ipa, unpack, planner)}

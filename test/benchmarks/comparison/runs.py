@@ -1,0 +1,177 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
+"""Runs one program on the virtual IPU3, under the probe and the counters."""
+
+import json
+import os
+import re
+import subprocess
+import tempfile
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, Iterator
+
+from eval.capture import BACK, BUILT_IN, CAMERA_IDS, MACHINE, OURS, Step, complaint
+
+ISOLATED = "isolated"
+HANDLERS = (OURS, BUILT_IN, ISOLATED)
+
+SOURCE = Path(__file__).resolve().parents[3]
+BUILD = Path(os.environ.get("IPU3CAM_TEST_BUILD", SOURCE / "build")).resolve()
+IPU3CAM = str(BUILD / "ipu3cam")
+
+# A run that takes longer than this hangs, whatever the load.
+PATIENCE_S = 120
+PATIENCE_PER_FRAME_S = 0.2
+
+# cam ends its stream at the last frame, so the window closes a little earlier.
+SPARE_FRAMES = 6
+
+
+class BenchmarkError(Exception):
+    """Something could not be measured."""
+
+
+@dataclass(frozen=True)
+class Stream:
+    """Costs are counted over so many frames, after the warm-up."""
+
+    frames: int
+    warm_up: int
+    machine: str = MACHINE
+    camera: str = CAMERA_IDS[BACK]
+    size: tuple[int, int] = (1280, 720)
+    steps: list[Step] = field(default_factory=list)
+    clock: str = "real"
+    pixels: bool = False
+
+
+@dataclass(frozen=True)
+class Mapping:
+    name: str
+    size_kb: int
+    resident_kb: int
+
+
+@dataclass
+class Findings:
+    stream: Stream
+    probe: dict[str, Any]
+    mappings: list[Mapping]
+    system_calls: int
+
+    def per_frame(self, *counts: str) -> float:
+        first, last = self.probe["first"], self.probe["last"]
+        return float(sum(last[count] - first[count] for count in counts) / self.stream.frames)
+
+
+@contextmanager
+def scratch() -> Iterator[Path]:
+    with tempfile.TemporaryDirectory(prefix="ipu3cam-benchmark-") as name:
+        folder = Path(name)
+        # LD_PRELOAD cannot name a path with a space or a colon, as the build folder's may have.
+        for library in ("probe.so", "counters.so"):
+            (folder / library).symlink_to(BUILD / "test/benchmarks" / library)
+        yield folder
+
+
+def preloading(before: str, after: str) -> list[str]:
+    return ["sh", "-c", f'LD_PRELOAD="{before} $LD_PRELOAD {after}" exec "$@"', "sh"]
+
+
+def simulate(stream: Stream, command: list[str], settings: dict[str, str], folder: Path) -> None:
+    """The user's own settings and tunings stay out of it."""
+    environment = {key: value for key, value in os.environ.items()
+                   if not key.startswith(("LIBCAMERA_", "IPU3CAM_", "BENCHMARK_"))}
+    environment.update(settings, LIBCAMERA_LOG_NO_COLOR="1", XDG_CONFIG_HOME=str(folder))
+    (folder / "script.yaml").write_text(
+        json.dumps({"version": 1, "steps": [{"scene": "chart"}, *stream.steps]}))
+    words = [IPU3CAM, "sim", "--machine", stream.machine, "--clock", stream.clock,
+             "--pixels", "on" if stream.pixels else "off", "--script", "script.yaml", "--"]
+
+    with (folder / "log").open("wb") as log, subprocess.Popen(
+            words + command, cwd=folder, env=environment, stdin=subprocess.DEVNULL,
+            stdout=subprocess.DEVNULL, stderr=log) as process:
+        try:
+            process.wait(PATIENCE_S + PATIENCE_PER_FRAME_S * (stream.warm_up + stream.frames))
+        except subprocess.TimeoutExpired:
+            raise BenchmarkError(f"a run hangs: {complaint(folder / 'log')}") from None
+        finally:
+            process.terminate()
+
+    if process.returncode:
+        raise BenchmarkError(f"a run ended with status {process.returncode}: "
+                             f"{complaint(folder / 'log')}")
+
+
+def read_mappings(smaps: Path) -> list[Mapping]:
+    entries = re.findall(r"^[0-9a-f]+-[0-9a-f]+(?: +\S+){4} *(.*)\nSize: +(\d+) kB\n"
+                         r"(?:.*\n)*?Rss: +(\d+) kB", smaps.read_text(errors="replace"), re.M)
+    return [Mapping(name, int(size), int(resident)) for name, size, resident in entries]
+
+
+def calls_in_window(log: Path) -> int:
+    window = log.read_text(errors="replace").partition("window-opens")[2]
+    # The last one is the probe's own mark.
+    return len(re.findall(r"^\d+ +\w+\(", window.partition("window-closes")[0], re.M)) - 1
+
+
+def run_cam(handler: str, stream: Stream, meter: str = "", idle_ms: int = 0,
+            strace: bool = False) -> Findings:
+    last = stream.warm_up + stream.frames
+    settings = {"BENCHMARK_FIRST": str(stream.warm_up), "BENCHMARK_LAST": str(last),
+                "BENCHMARK_METER": meter, "BENCHMARK_IDLE_MS": str(idle_ms),
+                "BENCHMARK_LUMA": str(int(stream.pixels))}
+    if handler == ISOLATED:
+        settings["LIBCAMERA_IPA_FORCE_ISOLATION"] = "1"
+
+    with scratch() as folder:
+        simulate(stream, [
+            *(["strace", "--follow-forks", "--output=calls"] if strace else []),
+            *([IPU3CAM, "run", "--"] if handler == OURS else []),
+            *preloading("./probe.so", "./counters.so"),
+            "cam", "--camera", stream.camera, f"--capture={last + SPARE_FRAMES}",
+            "--stream", "width={},height={},pixelformat=NV12".format(*stream.size),
+            "--strict-formats"], settings, folder)
+        if not (folder / "smaps").exists():
+            raise BenchmarkError(f"cam gave too few frames: {complaint(folder / 'log')}")
+
+        findings = Findings(stream, json.loads((folder / "probe.json").read_text()),
+                            read_mappings(folder / "smaps"),
+                            calls_in_window(folder / "calls") if strace else 0)
+
+    check_workers(handler, findings)
+    return findings
+
+
+def check_workers(handler: str, findings: Findings) -> None:
+    """A fallback to another handler, or a worker that was replaced, would flatter the figures."""
+    first, last = findings.probe["first"], findings.probe["last"]
+    is_ours = any("ipa_ipu3cam" in mapping.name for mapping in findings.mappings)
+
+    if is_ours != (handler == OURS) or bool(last["workers"]) == (handler == BUILT_IN):
+        raise BenchmarkError(f"the {handler} run had the wrong IPA, or had it in the wrong process")
+    if first["worker_ids"] != last["worker_ids"]:
+        raise BenchmarkError(f"the {handler} run lost its IPA worker")
+
+
+def library_allocations(stream: Stream, frames: int) -> int:
+    """Of a whole "ipu3cam capture": the library and the IPA in one process, with no libcamera."""
+    with scratch() as folder:
+        simulate(stream, [*preloading("", "./counters.so"), IPU3CAM, "capture",
+                          "--camera", stream.camera, "--size", "{}x{}".format(*stream.size),
+                          "--skip", str(frames), "--frames", "1", "--output", "frame.nv12"],
+                 {"IPU3CAM_IPA_IN_PROCESS": "1", "BENCHMARK_ALLOCATIONS_FILE": "allocations"},
+                 folder)
+        return int((folder / "allocations").read_text())
+
+
+def run_meson_benchmark(name: str) -> str:
+    """Returns what it printed."""
+    listed = json.loads((BUILD / "meson-info/intro-benchmarks.json").read_text())
+    benchmark = next(entry for entry in listed if entry["name"] == name)
+    result = subprocess.run(benchmark["cmd"], env={**os.environ, **benchmark["env"]}, text=True,
+                            stdin=subprocess.DEVNULL, capture_output=True)
+    if result.returncode:
+        raise BenchmarkError(f"the benchmark {name} failed: {result.stdout}{result.stderr}".strip())
+    return result.stdout

@@ -1,0 +1,64 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
+"""That the benchmark runs and prints every row. No speed is asserted."""
+
+import re
+import sys
+
+from rig import SOURCE, run
+
+COMPARE = [sys.executable, "-B", SOURCE / "test/benchmarks/compare.py"]
+
+# The start of each row, and how many figures it has at least.
+ROWS = {
+    "CPU a frame at 720p, still scene": 5,
+    "still scene: standing in for the drivers": 3,
+    "still scene: without that stand-in": 5,
+    "CPU a frame at 720p, changing scene": 5,
+    "End of frame to completed request": 5,
+    "validate()": 5,
+    "Heap allocations a frame, in the library and IPA": 1,
+    "Pictures mapped for the CPU": 3,
+    "Round trips to the worker a frame": 3,
+    "System calls a frame": 5,
+    "Wake-ups a frame": 5,
+    "Stopped camera: wake-ups": 3,
+    "Stopped camera: workers": 3,
+    "Start to a well exposed frame": 2,
+    "Resident memory": 5,
+    "over the built-in's": 1,
+    "growth at ten times the run length": 1,
+    "13 megapixels over 720p": 2,
+    "IPA alone, steady scene": 1,
+    "steady scene: 99th percentile": 1,
+    "over memcpy() of the output": 1,
+    "Planner": 1,
+}
+
+
+def figures(output, start):
+    line = next(line for line in output.splitlines() if line.strip().startswith(start))
+    return re.findall(r"(?<=  )(?:-?\d+\.?\d*|never)(?=  |$)", line)
+
+
+def test_every_row_is_printed():
+    result = run(*COMPARE, "--rounds", 1, "--frames", 8, status=None, timeout=800)
+
+    assert result.returncode == (3 if "MISSED" in result.stdout else 0), result.stderr
+    for start, count in ROWS.items():
+        assert len(figures(result.stdout, start)) >= count, f"{start}\n{result.stdout}"
+
+    # These are counts, which no load can change.
+    for start in ("Heap allocations a frame, in the library", "Pictures mapped",
+                  "Stopped camera: wake-ups", "Stopped camera: workers"):
+        assert float(figures(result.stdout, start)[0]) == 0, result.stdout
+
+
+def test_a_mistake_is_named():
+    assert "no measure 'speed'" in run(*COMPARE, "speed", status=2).stderr
+    assert "at least 1" in run(*COMPARE, "--rounds", 0, status=2).stderr
+
+
+def test_help_builds_nothing():
+    result = run(SOURCE / "utils/benchmark", "--help")
+
+    assert "unpack" in result.stdout and not result.stderr
