@@ -6,7 +6,9 @@ endif
 
 # The handler interface is private, so its headers come from the source, and nothing but this
 # check stops a mismatch from compiling.
-project_line = fs.read(libcamera_source / 'meson.build').replace(' ', '').split('\nversion:\'')
+# fs.read() would refuse a source that was unpacked in the build folder.
+project_file = run_command('cat', libcamera_source / 'meson.build', check: true).stdout()
+project_line = project_file.replace(' ', '').split('\nversion:\'')
 source_version = project_line.get(1, 'unknown').split('\'')[0]
 if source_version != libcamera.version()
   error('libcamera @0@ is installed, but -Dlibcamera_source names version @1@'.format(
