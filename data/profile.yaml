@@ -11,6 +11,7 @@ imgu:
   shading-unit: 1024
   matrix-unit: 8192
   stats-padding: stripe
+  stats-tap: after-shading
   picture-latency: 0
 
 sensors:

@@ -18,6 +18,11 @@ enum ipu3cam_stats_padding {
 	IPU3CAM_STATS_PAD_ROW,	  /* only the whole row is */
 };
 
+enum ipu3cam_stats_tap {
+	IPU3CAM_STATS_AFTER_SHADING,
+	IPU3CAM_STATS_BEFORE_SHADING,
+};
+
 struct ipu3cam_imgu_profile {
 	int32_t gamma_spacing;	   /* enum ipu3cam_gamma_spacing */
 	uint32_t black_level_bits; /* 10 or 11: the scale of the black-level parameter */
@@ -25,8 +30,9 @@ struct ipu3cam_imgu_profile {
 	uint32_t matrix_unit;	   /* the colour-matrix coefficient that means one */
 	int32_t stats_padding;	   /* enum ipu3cam_stats_padding */
 	uint32_t picture_latency;  /* frames by which the picture lags its input: 0 or 1 */
+	int32_t stats_tap;	   /* enum ipu3cam_stats_tap */
 
-	uint32_t reserved[10];
+	uint32_t reserved[9];
 };
 
 #ifdef __cplusplus

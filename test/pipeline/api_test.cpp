@@ -314,11 +314,13 @@ TEST(DataFiles, TheUsersProfileAmendsTheShippedOne)
 
 	write_user_file("profile.yaml",
 			"\xef\xbb\xbfversion: 1\r\n"
-			"imgu:\r\n  gamma-spacing: even\r\n  black-level-bits: '10'\r\n");
+			"imgu:\r\n  gamma-spacing: even\r\n  black-level-bits: '10'\r\n"
+			"  stats-tap: before-shading\r\n");
 	ipu3cam_imgu_profile profile = profile_of(Rig());
 
 	EXPECT_EQ(profile.gamma_spacing, IPU3CAM_GAMMA_EVEN);
 	EXPECT_EQ(profile.black_level_bits, 10u);
+	EXPECT_EQ(profile.stats_tap, IPU3CAM_STATS_BEFORE_SHADING);
 	EXPECT_EQ(profile.matrix_unit, 8192u);
 
 	write_user_file("other.yaml", "version: 1\nimgu: {shading-unit: 2048}\n");

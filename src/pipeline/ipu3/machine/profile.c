@@ -14,12 +14,14 @@ static void read_imgu(struct yaml_value *imgu, struct ipu3cam_imgu_profile *prof
 {
 	static const char *const spacings[] = { "uneven", "even", NULL };
 	static const char *const paddings[] = { "stripe", "row", NULL };
+	static const char *const taps[] = { "after-shading", "before-shading", NULL };
 
 	yaml_enum(yaml_get(imgu, "gamma-spacing"), spacings, &profile->gamma_spacing);
 	yaml_uint(yaml_get(imgu, "black-level-bits"), 10, 11, &profile->black_level_bits);
 	yaml_uint(yaml_get(imgu, "shading-unit"), 128, 16384, &profile->shading_unit);
 	yaml_uint(yaml_get(imgu, "matrix-unit"), 256, 16384, &profile->matrix_unit);
 	yaml_enum(yaml_get(imgu, "stats-padding"), paddings, &profile->stats_padding);
+	yaml_enum(yaml_get(imgu, "stats-tap"), taps, &profile->stats_tap);
 	yaml_uint(yaml_get(imgu, "picture-latency"), 0, 1, &profile->picture_latency);
 }
 
