@@ -264,7 +264,7 @@ TEST(Validation, AdjustsOpenly)
 	EXPECT_EQ(ipu3cam_camera_validate(rig.find("ov8865"), &between), 1);
 	EXPECT_EQ(to_text(between.streams[0].size), "3264x1836");
 	EXPECT_EQ(ipu3cam_camera_validate(rig.find("ov7251"), &colour), 1);
-	EXPECT_EQ(colour.stream_count, 1u);
+	EXPECT_EQ(colour.stream_count, 2u);
 	EXPECT_EQ(colour.streams[0].format, IPU3CAM_FORMAT_GREY);
 	EXPECT_EQ(to_text(colour.streams[0].size), "640x480");
 	EXPECT_EQ(ipu3cam_camera_validate(rig.find("ov8865"), &none), -EINVAL);

@@ -168,7 +168,8 @@ TEST(Streams, InfraredIsGreyWithAutomaticExposure)
 	ON_MACHINE("--machine surface-go");
 	Rig rig;
 
-	rig.stream(rig.find("ov7251"), config_of({ grey(640, 480), raw(640, 480) }));
+	rig.stream(rig.find("ov7251"),
+		   config_of({ grey(640, 480), raw(640, 480), grey(640, 480) }));
 	Results results = rig.capture(20);
 	std::vector<uint8_t> picture = rig.bytes(results.back(), 0);
 	std::vector<uint8_t> frame = rig.bytes(results.back(), 1);
@@ -176,6 +177,7 @@ TEST(Streams, InfraredIsGreyWithAutomaticExposure)
 
 	for (uint32_t x = 0; x < 640; x++)
 		ASSERT_EQ(picture[240 * 640 + x], raw_pixel(frame, 832, x, 240) >> 2) << x;
+	EXPECT_TRUE(picture == rig.bytes(results.back(), 2));
 	EXPECT_GT(level, 30);
 	EXPECT_LT(level, 180);
 	expect_true_metadata(results);

@@ -22,7 +22,7 @@ static int choose_format(int32_t wanted, bool mono, const unsigned int used[])
 
 	if (wanted == IPU3CAM_FORMAT_RAW && !used[IPU3CAM_FORMAT_RAW])
 		return wanted;
-	return used[processed] < (mono ? 1 : MAX_PICTURE_STREAMS) ? processed : -1;
+	return used[processed] < MAX_PICTURE_STREAMS ? processed : -1;
 }
 
 /* Returns the number of NV12 streams. */

@@ -22,7 +22,7 @@ struct plan {
 	/* Indexes into the configuration's streams, or NO_STREAM. */
 	int picture_streams[IMGU_PIPES][2]; /* by enum ipu3cam_pipe_node */
 	int raw_stream;
-	int grey_stream;
+	int grey_stream; /* any one of them: all have the size of the mode */
 
 	struct ipu3cam_size sizes[IPU3CAM_MAX_STREAMS]; /* the nearest that can be had */
 	bool exact;

@@ -117,20 +117,27 @@ static void finish(struct session *session, const struct ipu3_uapi_stats_3a *sta
 	recovery_progress(session);
 }
 
-static int write_grey(struct session *session, const struct raw_picture *raw, int fd)
+/* Without a raw picture, it only spoils the request if that has a grey buffer. */
+static void write_grey(struct session *session, const struct raw_picture *raw)
 {
-	const struct ipu3cam_stream_config *stream =
-		&session->config.streams[session->plan.grey_stream];
-	void *grey;
-	int ret = dmabuf_begin(&session->loop.mappings, fd, stream->frame_bytes, true, session->log,
-			       &grey);
+	struct request *request = session->loop.job.request;
 
-	if (ret)
-		return ret;
+	for (uint32_t i = 0; request && i < session->config.stream_count; i++) {
+		const struct ipu3cam_stream_config *stream = &session->config.streams[i];
+		int fd = request->buffers[i];
+		void *grey;
 
-	raw_pixels_to_grey(raw, grey, stream->stride);
-	dmabuf_end(fd, true);
-	return 0;
+		if (stream->format != IPU3CAM_FORMAT_GREY || fd < 0)
+			continue;
+		if (!raw || dmabuf_begin(&session->loop.mappings, fd, stream->frame_bytes, true,
+					 session->log, &grey)) {
+			request->result.status = -EINVAL;
+			continue;
+		}
+
+		raw_pixels_to_grey(raw, grey, stream->stride);
+		dmabuf_end(fd, true);
+	}
 }
 
 static int process_on_cpu(struct session *session)
@@ -138,7 +145,6 @@ static int process_on_cpu(struct session *session)
 	struct loop *loop = &session->loop;
 	const struct sensor *sensor = &session->camera->sensor;
 	const struct job *job = &loop->job;
-	int grey_fd = buffer_of(job->request, session->plan.grey_stream);
 	void *bytes;
 	int ret = dmabuf_begin(&loop->mappings, job->frame.fd, loop->cio2.video.frame_bytes, false,
 			       session->log, &bytes);
@@ -147,13 +153,12 @@ static int process_on_cpu(struct session *session)
 		struct raw_picture raw = { bytes, sensor->mode->size, sensor->bayer_order };
 
 		raw_pixels_sample(&raw, loop->sampled_stats);
-		if (grey_fd >= 0 && write_grey(session, &raw, grey_fd))
-			job->request->result.status = -EINVAL;
+		write_grey(session, &raw);
 		dmabuf_end(job->frame.fd, false);
 	} else if (job->frame.own >= 0) {
 		return ret;
-	} else if (grey_fd >= 0) {
-		job->request->result.status = -EINVAL;
+	} else {
+		write_grey(session, NULL);
 	}
 
 	loop->params.in_force = loop->params.newest;
