@@ -144,6 +144,25 @@ TEST(Faults, ASilentSensorIsRestarted)
 	check_restart(config_of({ raw(648, 486) }), "sensor-silent", "the sensor has been silent");
 }
 
+TEST(Faults, TheWatchdogDoesNotWaitForAHungIpa)
+{
+	ON_MACHINE("--machine small --pixels off --fault sensor-silent@20");
+	Rig rig;
+
+	stream_video(rig);
+
+	/* It is the last frame before the silence that gets no answer. */
+	rig.on_complete = [&] {
+		if (machine_count("frames") == 19)
+			signal_worker(SIGSTOP);
+	};
+	int64_t begun_ns = machine_count("time_ns");
+
+	rig.capture(30);
+	EXPECT_THAT(rig.log(), HasSubstr("the sensor has been silent"));
+	EXPECT_LT(machine_count("time_ns") - begun_ns, 6000000000);
+}
+
 TEST(Faults, AFailedIoctlIsOvercomeByARestart)
 {
 	ON_MACHINE(flow_only);

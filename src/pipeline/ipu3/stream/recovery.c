@@ -85,6 +85,9 @@ int recovery_timer(struct session *session)
 
 	/* With work waiting, it was this process that stood still. */
 	if (session->loop.is_open && (recovery->progress || session->loop.turn.open)) {
+		/* A hung IPA is noticed by counting frames, and none may come. */
+		if (!recovery->progress)
+			turn_close(session);
 		wind(session);
 		return 0;
 	}
