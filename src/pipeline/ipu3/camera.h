@@ -35,6 +35,10 @@ struct ipu3cam_camera {
 	struct ipu3cam_ipa_state ipa_state; /* carried from one stream to the next */
 	struct ipu3cam_observer observer;
 
+	/* The mode in which the last stream's lens left the sensor powered, and for how long. */
+	const struct sensor_mode *lingering_mode;
+	uint64_t linger_ns;
+
 	/* While acquired. */
 	struct sensor sensor;
 	bool configured;

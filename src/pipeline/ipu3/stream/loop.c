@@ -124,6 +124,20 @@ int loop_open(struct session *session)
 	return ret;
 }
 
+static void close_lens(struct session *session)
+{
+	struct ipu3cam_camera *camera = session->camera;
+	struct loop *loop = &session->loop;
+	const struct sensor_timing *timing = &camera->sensor.timing;
+	uint64_t open_ns = timing->line_ns * timing->frame_lines_min * loop->captures;
+
+	if (loop->lens.subdev.is_open && camera->sensor_info.quirks.keeps_mode_while_powered) {
+		camera->lingering_mode = session->plan.mode;
+		camera->linger_ns = lens_linger_ns(open_ns);
+	}
+	lens_close(&loop->lens);
+}
+
 void loop_close(struct session *session)
 {
 	struct loop *loop = &session->loop;
@@ -135,7 +149,7 @@ void loop_close(struct session *session)
 	node_unwatch(&loop->cio2.video.node, session->camera->context->epoll_fd);
 	imgu_close(&loop->imgu);
 	cio2_close(&loop->cio2);
-	lens_close(&loop->lens);
+	close_lens(session);
 	ipa_host_stop(loop->ipa);
 
 	timer_close(&loop->turn.deadline);

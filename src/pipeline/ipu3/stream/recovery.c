@@ -11,7 +11,7 @@
 #define MAX_RESTARTS 3
 #define HEALTHY_FRAMES 30
 
-/* A lens keeps itself, and so its sensor, powered for a second after it is closed. */
+/* Longer than any lens_linger_ns(). */
 #define POWER_DOWN_NS (1500 * NS_PER_MS)
 
 /* A sensor that sends another mode than the CIO2 expects gives about one frame. */
@@ -123,7 +123,8 @@ static bool switch_mode(struct session *session, const struct sensor_mode *mode)
 
 /*
  * The driver writes a mode only at power-up. Going back to the mode that the sensor had is
- * quickest. Next, it may have been our own lens that kept it powered. Returns the time to wait.
+ * quickest. Next, a lens that was closed may only have been slow to let go. Returns the time to
+ * wait.
  */
 static uint64_t escape_stale_mode(struct session *session)
 {

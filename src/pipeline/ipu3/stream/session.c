@@ -87,6 +87,23 @@ static void session_end(struct session *session)
 	free(session);
 }
 
+static int open_loop(struct session *session)
+{
+	const struct ipu3cam_camera *camera = session->camera;
+	int ret;
+
+	/* Opening the lens again so soon would keep the sensor in its old mode. */
+	if (camera->lingering_mode && camera->lingering_mode != session->plan.mode) {
+		timer_start(&session->recovery.timer, camera->linger_ns);
+		return 0;
+	}
+
+	ret = loop_open(session);
+	if (!ret)
+		recovery_watch(session);
+	return ret;
+}
+
 int ipu3cam_camera_start(struct ipu3cam_camera *camera, const struct ipu3cam_controls *controls,
 			 ipu3cam_complete_fn complete, void *user_data)
 {
@@ -111,12 +128,9 @@ int ipu3cam_camera_start(struct ipu3cam_camera *camera, const struct ipu3cam_con
 	ret = timer_open(&session->recovery.timer, context->epoll_fd, SOURCE_WATCHDOG,
 			 session->log);
 	if (!ret)
-		ret = loop_open(session);
-
+		ret = open_loop(session);
 	if (ret)
 		session_end(session);
-	else
-		recovery_watch(session);
 	return ret;
 }
 
