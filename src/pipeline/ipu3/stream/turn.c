@@ -96,8 +96,10 @@ int turn_start(struct session *session)
 		camera->observer.begin(camera->observer.user_data, &config, &camera->ipa_state);
 
 	ret = ipa_host_start(&options, &first, &loop->ipa, &reply);
-	if (ret)
+	if (ret) {
+		log_errno(session->log, ret, "%s: cannot start the IPA", session->name);
 		return ret;
+	}
 
 	keep_reply(session, reply);
 	timeline_reset(&loop->lens_codes, reply->output.settings.lens_code);

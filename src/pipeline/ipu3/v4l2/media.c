@@ -44,12 +44,10 @@ static int open_listed(struct media_device *media, struct udev *udev, struct ude
 	udev_list_entry_foreach(entry, udev_enumerate_get_list_entry(list)) {
 		struct udev_device *device =
 			udev_device_new_from_syspath(udev, udev_list_entry_get_name(entry));
-		int ret;
+		int ret = device ? open_if_model(media, device, model, log) : lookup_error();
 
-		if (!device)
-			continue;
-
-		ret = open_if_model(media, device, model, log);
+		if (!device && ret != -ENOENT)
+			log_errno(log, ret, "cannot examine a media device");
 		udev_device_unref(device);
 		if (!ret)
 			return topology_read(media, udev);

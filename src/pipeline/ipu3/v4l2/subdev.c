@@ -4,6 +4,9 @@
 #include <errno.h>
 #include <stdio.h>
 
+/* Ends the list of a driver that ignores the index. */
+#define MAX_LISTED 256
+
 int subdev_open(struct node *subdev, const struct media_entity *entity, const struct logger *log)
 {
 	return node_open(subdev, entity->path, entity->name, log);
@@ -21,7 +24,8 @@ int subdev_enum_code(const struct node *subdev, uint32_t pad, uint32_t index, ui
 		.index = index,
 		.which = V4L2_SUBDEV_FORMAT_ACTIVE,
 	};
-	int ret = node_try(subdev, VIDIOC_SUBDEV_ENUM_MBUS_CODE, &query);
+	int ret = index < MAX_LISTED ? node_try(subdev, VIDIOC_SUBDEV_ENUM_MBUS_CODE, &query)
+				     : -EINVAL;
 
 	*code = query.code;
 	return ret;
@@ -36,7 +40,8 @@ int subdev_enum_size(const struct node *subdev, uint32_t pad, uint32_t code, uin
 		.index = index,
 		.which = V4L2_SUBDEV_FORMAT_ACTIVE,
 	};
-	int ret = node_try(subdev, VIDIOC_SUBDEV_ENUM_FRAME_SIZE, &query);
+	int ret = index < MAX_LISTED ? node_try(subdev, VIDIOC_SUBDEV_ENUM_FRAME_SIZE, &query)
+				     : -EINVAL;
 
 	*size = (struct ipu3cam_size){ query.max_width, query.max_height };
 	return ret;

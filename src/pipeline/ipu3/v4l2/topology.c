@@ -76,22 +76,24 @@ static const struct media_entity *owner_of_pad(const struct media_device *media,
 	return NULL;
 }
 
-static void set_path(struct media_entity *entity, const struct media_v2_intf_devnode *number,
-		     struct udev *udev)
+static int set_path(struct media_entity *entity, const struct media_v2_intf_devnode *number,
+		    struct udev *udev)
 {
 	struct udev_device *device =
 		udev_device_new_from_devnum(udev, 'c', makedev(number->major, number->minor));
 	const char *path = device ? udev_device_get_devnode(device) : NULL;
+	int ret = path ? 0 : lookup_error();
 
 	entity->major = number->major;
 	entity->minor = number->minor;
 	if (path)
 		snprintf(entity->path, sizeof(entity->path), "%s", path);
 	udev_device_unref(device);
+	return ret == -ENOENT ? 0 : ret;
 }
 
-static void add_interface(struct media_device *media, const struct topology *graph,
-			  const struct media_v2_link *link, struct udev *udev)
+static int add_interface(struct media_device *media, const struct topology *graph,
+			 const struct media_v2_link *link, struct udev *udev)
 {
 	struct media_entity *entity = entity_by_id(media, link->sink_id);
 
@@ -99,8 +101,9 @@ static void add_interface(struct media_device *media, const struct topology *gra
 		struct media_v2_intf_devnode number = graph->interfaces[i].devnode;
 
 		if (graph->interfaces[i].id == link->source_id)
-			set_path(entity, &number, udev);
+			return set_path(entity, &number, udev);
 	}
+	return 0;
 }
 
 static void add_link(struct media_device *media, const struct topology *graph,
@@ -122,6 +125,8 @@ static void add_link(struct media_device *media, const struct topology *graph,
 
 static int translate(struct media_device *media, const struct topology *graph, struct udev *udev)
 {
+	int ret = 0;
+
 	media->entities = calloc(graph->counts.num_entities + 1, sizeof(*media->entities));
 	media->links = calloc(graph->counts.num_links + 1, sizeof(*media->links));
 	if (!media->entities || !media->links)
@@ -136,15 +141,15 @@ static int translate(struct media_device *media, const struct topology *graph, s
 		snprintf(entity->name, sizeof(entity->name), "%.63s", graph->entities[i].name);
 	}
 
-	for (size_t i = 0; i < graph->counts.num_links; i++) {
+	for (size_t i = 0; !ret && i < graph->counts.num_links; i++) {
 		const struct media_v2_link *link = &graph->links[i];
 
 		if ((link->flags & LINK_TYPE_MASK) == MEDIA_LNK_FL_INTERFACE_LINK)
-			add_interface(media, graph, link, udev);
+			ret = add_interface(media, graph, link, udev);
 		else
 			add_link(media, graph, link);
 	}
-	return 0;
+	return ret;
 }
 
 int topology_read(struct media_device *media, struct udev *udev)
