@@ -132,8 +132,7 @@ int imgu_configure(struct imgu *imgu, unsigned int index, const struct ipu3cam_p
 	struct video *nodes = pipe->nodes;
 	int ret = 0;
 
-	/* All five, always: without the viewfinder the kernel oopses, without statistics it stalls.
-	 */
+	/* All five: without the viewfinder the kernel oopses, without statistics it stalls. */
 	pipe->configured = true;
 	for (int node = 0; !ret && node < IMGU_NODES; node++) {
 		ret = link_node(imgu->media, index, node, true);

@@ -25,6 +25,14 @@ int sensor_open(struct sensor *sensor, const struct sensor_info *info, const str
 
 void sensor_close(struct sensor *sensor)
 {
+	uint32_t usual[SENSOR_CONTROLS] = {
+		[SENSOR_FRAME_LINES] = sensor->timing.frame_lines_default,
+		[SENSOR_TEST_PATTERN] = IPU3CAM_TEST_PATTERN_OFF,
+	};
+
+	/* Controls outlive us, and a long frame slows or even stalls the next program's stream. */
+	if (sensor->subdev.is_open && sensor->configured)
+		sensor_write(sensor, usual, 1 << SENSOR_FRAME_LINES | 1 << SENSOR_TEST_PATTERN);
 	node_close(&sensor->subdev);
 }
 
@@ -143,6 +151,7 @@ int sensor_configure(struct sensor *sensor, const struct sensor_mode *mode, uint
 	if (!ret && !sensor->info->quirks.exposure_margin)
 		ret = sensor_read_timing(sensor->info, &sensor->subdev, mode->size,
 					 &sensor->timing);
+	sensor->configured = !ret;
 	return ret;
 }
 

@@ -9,6 +9,7 @@ struct sensor {
 	struct node subdev;
 
 	/* Of the last sensor_configure(). */
+	bool configured; /* it succeeded */
 	const struct sensor_mode *mode;
 	struct subdev_format format;	      /* as the driver reports it */
 	enum ipu3cam_bayer_order bayer_order; /* the true one */
@@ -20,6 +21,8 @@ struct sensor {
 };
 
 int sensor_open(struct sensor *sensor, const struct sensor_info *info, const struct logger *log);
+
+/* Leaves it with its usual frame length and no test pattern. */
 void sensor_close(struct sensor *sensor);
 
 /* Sets the mode and the flips, and undoes what other programs may have left. */

@@ -90,7 +90,7 @@ static bool is_spoilt(struct session *session, const struct ipu3_uapi_stats_3a *
 	    !screening_blank(&loop->screening, stats))
 		return false;
 
-	log_debug(session->log, "%s: frame %u is blank", session->name, job->frame.sequence);
+	loop_report_loss(session, LOSS_BLANK, 1);
 	if (!loop->serving)
 		loop->raw.hidden = MAX(loop->raw.hidden, 1);
 	retake(session, job->request);
@@ -166,6 +166,19 @@ static int process_on_cpu(struct session *session)
 	return 0;
 }
 
+/* Not until it queues again, since every stream ends with frames that nobody asked for. */
+static void report_idle_application(struct session *session)
+{
+	struct loop *loop = &session->loop;
+
+	if (!requests_get(&session->requests, session->requests.bound)) {
+		loop->unrequested += loop->serving;
+	} else if (loop->unrequested) {
+		loop_report_loss(session, LOSS_UNREQUESTED, loop->unrequested);
+		loop->unrequested = 0;
+	}
+}
+
 int job_begin(struct session *session)
 {
 	struct loop *loop = &session->loop;
@@ -178,6 +191,7 @@ int job_begin(struct session *session)
 	    requests_need_timing(&session->requests))
 		loop->raw.hidden = MAX(loop->raw.hidden, 1);
 
+	report_idle_application(session);
 	session->recovery.progress = true;
 	*job = (struct job){ .trusted = !loop->screening.untrusted };
 	if (!job->trusted)

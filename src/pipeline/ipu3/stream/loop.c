@@ -161,15 +161,28 @@ void loop_close(struct session *session)
 }
 
 /* On a busy machine they go on all the time, so only the first is worth the user's notice. */
-static void report_drop(struct session *session, uint32_t frames, const char *where)
+void loop_report_loss(struct session *session, enum loss loss, uint32_t frames)
 {
-	log_write(session->log, session->loop.has_dropped ? IPU3CAM_LOG_DEBUG : IPU3CAM_LOG_INFO,
-		  "%s: %u %s dropped %s", session->name, frames,
-		  frames == 1 ? "frame was" : "frames were", where);
-	session->loop.has_dropped = true;
+	static const char *const fates[] = {
+		[LOSS_IN_CIO2] = "dropped in the CIO2",
+		[LOSS_BEFORE_IMGU] = "dropped while waiting for the ImgU",
+		[LOSS_BLANK] = "dropped as blank",
+		[LOSS_UNREQUESTED] = "dropped for want of a request",
+		[LOSS_OF_SYNC] = "captured without a frame-sync event",
+	};
+	bool again = session->loop.reported_losses & 1u << loss;
+
+	log_write(session->log, again ? IPU3CAM_LOG_DEBUG : IPU3CAM_LOG_INFO, "%s: %u %s %s",
+		  session->name, frames, frames == 1 ? "frame was" : "frames were", fates[loss]);
+	session->loop.reported_losses |= 1u << loss;
 }
 
-static int capture(struct session *session)
+static bool is_ready(const struct readiness *ready, enum source source)
+{
+	return ready->sources & SOURCE_BIT(source);
+}
+
+static int capture(struct session *session, const struct readiness *ready)
 {
 	struct loop *loop = &session->loop;
 	uint32_t expected = loop->raw.last_sequence + 1;
@@ -181,9 +194,13 @@ static int capture(struct session *session)
 		return ret;
 
 	if (loop->captures++ && frame->sequence > expected)
-		report_drop(session, frame->sequence - expected, "in the CIO2");
+		loop_report_loss(session, LOSS_IN_CIO2, frame->sequence - expected);
+	if (loop->schedule.armed && !is_ready(ready, SOURCE_FRAME_SYNC) &&
+	    loop->schedule.last_sync.frame < frame->sequence)
+		loop_report_loss(session, LOSS_OF_SYNC, 1);
 
-	ret = screening_check_mode(&loop->screening, &loop->schedule.last_sync, frame);
+	ret = screening_check_mode(&loop->screening, &loop->schedule.clock,
+				   &loop->schedule.last_sync, frame);
 	if (loop->screening.mode_doubts)
 		loop->raw.hidden = MAX(loop->raw.hidden, loop->raw.captured);
 
@@ -194,7 +211,7 @@ static int capture(struct session *session)
 	}
 
 	if (raw_queue_trim(&loop->raw))
-		report_drop(session, 1, "while waiting for the ImgU");
+		loop_report_loss(session, LOSS_BEFORE_IMGU, 1);
 	return ret;
 }
 
@@ -216,17 +233,11 @@ static int begin_jobs(struct session *session)
 	while (!ret && loop->raw.captured && !loop->job.active && !loop->turn.open)
 		ret = job_begin(session);
 
-	/* A frame that is ready waits a little for its parameters, but not so long as to cost one.
-	 */
+	/* A ready frame waits a little for its parameters, but not so long as to cost one. */
 	if (loop->raw.captured && loop->turn.open && !loop->turn.deadline.running)
 		timer_start(&loop->turn.deadline,
 			    frame_clock_duration_ns(clock, clock->end.frame) / 2);
 	return ret;
-}
-
-static bool is_ready(const struct readiness *ready, enum source source)
-{
-	return ready->sources & SOURCE_BIT(source);
 }
 
 int loop_dispatch(struct session *session, const struct readiness *ready)
@@ -243,7 +254,7 @@ int loop_dispatch(struct session *session, const struct readiness *ready)
 		turn_close(session);
 
 	if (is_ready(ready, SOURCE_CIO2))
-		ret = capture(session);
+		ret = capture(session, ready);
 	if (!ret && is_ready(ready, SOURCE_FRAME_SYNC))
 		ret = frame_started(loop);
 	if (!ret && is_ready(ready, SOURCE_IMGU))

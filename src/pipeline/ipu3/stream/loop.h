@@ -23,6 +23,14 @@
 struct readiness;
 struct session;
 
+enum loss {
+	LOSS_IN_CIO2,
+	LOSS_BEFORE_IMGU,
+	LOSS_BLANK,
+	LOSS_UNREQUESTED,
+	LOSS_OF_SYNC,
+};
+
 struct job {
 	bool active;
 	bool priming; /* it has no frame of the sensor's */
@@ -65,9 +73,10 @@ struct loop {
 
 	uint32_t captures;
 	uint32_t sequence_offset;
+	uint32_t unrequested;	  /* frames since the last that a request was waiting for */
+	uint32_t reported_losses; /* a bit each */
 	bool is_open;
 	bool serving; /* a request has had a frame */
-	bool has_dropped;
 	bool params_refused;
 };
 
@@ -77,6 +86,9 @@ void loop_close(struct session *session);
 
 /* Returns a fault, which is any negative errno, after which the loop must be closed. */
 int loop_dispatch(struct session *session, const struct readiness *ready);
+
+/* Logs what befell some frames, where the stream goes on regardless. */
+void loop_report_loss(struct session *session, enum loss loss, uint32_t frames);
 
 /* Feeds the ImgU a blank frame: one that is started and never fed fails the next capture. */
 int job_prime(struct session *session);

@@ -59,8 +59,7 @@ int schedule_start(struct schedule *schedule, const struct sensor *sensor,
 		schedule->lead = MAX(schedule->lead, delay_of(schedule, control));
 	}
 
-	/* A mode that is touchy about its blanking is known to take long frames only once running.
-	 */
+	/* A mode that is touchy about its blanking takes long frames only once it runs. */
 	if (sensor->mode->quirks->max_vblank) {
 		values[SENSOR_FRAME_LINES] = sensor->timing.frame_lines_default;
 		values[SENSOR_EXPOSURE] =

@@ -27,8 +27,7 @@ struct schedule {
 	struct frame_mark last_sync; /* the newest frame-sync event */
 };
 
-/* Writes the settings of the first frame to a sensor that is not streaming yet. It must not move.
- */
+/* Writes the first frame's settings to a stopped sensor. The schedule must not move. */
 int schedule_start(struct schedule *schedule, const struct sensor *sensor,
 		   const struct node *receiver, int epoll_fd, uint64_t epoll_tag,
 		   const struct ipu3cam_ipa_settings *settings, int32_t test_pattern);

@@ -27,9 +27,12 @@ struct screening {
 void screening_init(struct screening *screening, const struct sensor *sensor,
 		    const struct logger *log);
 
-/* Times the first frames. Returns FAULT_STALE_MODE if they are too short or too long. */
-int screening_check_mode(struct screening *screening, const struct frame_mark *sync,
-			 const struct raw_frame *frame);
+/*
+ * Times the first frames, each before the clock is told of it. Returns FAULT_STALE_MODE if they are
+ * too short or too long.
+ */
+int screening_check_mode(struct screening *screening, const struct frame_clock *clock,
+			 const struct frame_mark *sync, const struct raw_frame *frame);
 
 /* Whether the system has been suspended since the last call. Makes no system call. */
 bool screening_system_slept(struct screening *screening);
