@@ -49,6 +49,7 @@ void check_every_camera()
 			EXPECT_EQ(dropped_frames(results), 0u);
 		}
 	}
+	EXPECT_THAT(rig.notes, testing::Each(testing::Not(testing::HasSubstr("frame was"))));
 }
 
 double brightness(const ipu3cam_metadata &metadata)
@@ -129,6 +130,7 @@ TEST(Controls, LostFrameSyncDoesNotShiftThem)
 
 	expect_own_exposures(results);
 	expect_true_metadata(results);
+	EXPECT_THAT(rig.notes, testing::Contains(testing::HasSubstr("without a frame-sync event")));
 }
 
 TEST(Controls, MetadataStaysTrueAcrossDroppedFrames)

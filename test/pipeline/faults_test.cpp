@@ -8,6 +8,7 @@
 
 #include "rig.h"
 
+using testing::Contains;
 using testing::HasSubstr;
 using testing::IsEmpty;
 
@@ -280,6 +281,7 @@ TEST(Faults, AnApplicationMayStopQueueing)
 	EXPECT_NEAR(after.sequence - before.sequence, 120, 3);
 	EXPECT_LT(after.metadata.exposure_us, before.metadata.exposure_us / 2)
 		<< "it went on metering";
+	EXPECT_THAT(rig.notes, Contains(HasSubstr("frames were dropped for want of a request")));
 	EXPECT_THAT(rig.complaints, IsEmpty());
 }
 
@@ -292,6 +294,7 @@ TEST(Faults, AnApplicationMayStopDispatching)
 	Results results = rig.capture(30, at_request(15, [] { sleep_ms(5000); }));
 
 	EXPECT_GT(dropped_frames(results), 100u);
+	EXPECT_THAT(rig.notes, Contains(HasSubstr("frames were dropped in the CIO2")));
 	expect_true_metadata(results);
 	EXPECT_THAT(rig.complaints, IsEmpty());
 }

@@ -53,8 +53,12 @@ void judge_with_real_driver(const std::string &trace)
 	std::vector<std::string> cases = lines_of(trace + "/driver-check.txt");
 	std::string answers;
 
-	if (cases.empty() || !fs::exists(driver_check_path()))
+	if (cases.empty())
 		return;
+	if (!fs::exists(driver_check_path())) {
+		std::cout << "driver-check is not built, so the trace is not judged\n";
+		return;
+	}
 
 	ASSERT_EQ(run_shell("cd " + shell_word(trace) + " && " + shell_word(driver_check_path()) +
 				    " <driver-check.txt >answers.txt",
@@ -73,6 +77,7 @@ void judge_with_real_driver(const std::string &trace)
 			<< cases[i] << "\n"
 			<< verdicts[i];
 	}
+	testing::Test::RecordProperty("driver_verdicts", static_cast<int>(verdicts.size()));
 }
 
 void control(const std::string &line)
@@ -119,7 +124,15 @@ std::string shell_word(const std::string &word)
 	return text + "'";
 }
 
-bool enter_machine(const std::string &options)
+std::string run_program(const std::string &command)
+{
+	std::string output;
+
+	EXPECT_EQ(run_shell("(" + command + ")", output), 0) << command << "\n" << output;
+	return output;
+}
+
+bool enter_machine(const std::string &options, bool traced)
 {
 	if (getenv(folder_variable))
 		return true;
@@ -134,9 +147,9 @@ bool enter_machine(const std::string &options)
 	int status = run_shell(
 		std::string("env -u GTEST_OUTPUT -u IPU3CAM_PROFILE ") + folder_variable + "=" +
 			shell_word(folder) + " XDG_CONFIG_HOME=" + shell_word(folder) + " " +
-			shell_word(build_path("ipu3cam")) + " sim --clock stepped --trace " +
-			shell_word(folder + "/trace") + " " + options + " -- " +
-			shell_word(fs::read_symlink("/proc/self/exe")) +
+			shell_word(build_path("ipu3cam")) + " sim --clock stepped " +
+			(traced ? "--trace " + shell_word(folder + "/trace") + " " : "") + options +
+			" -- " + shell_word(fs::read_symlink("/proc/self/exe")) +
 			" --gtest_filter=" + test->test_suite_name() + "." + test->name(),
 		output);
 

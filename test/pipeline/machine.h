@@ -9,13 +9,21 @@
 /*
  * Runs the rest of the test in a process of its own, under "ipu3cam sim" with these options and the
  * stepped clock. It fails on any violation, and on any geometry or parameters buffer that the real
- * driver's code refuses.
+ * driver's code refuses; the test RealDriver.JudgesTheTraces is skipped where that is not built.
  */
 #define ON_MACHINE(options)                                                                        \
 	if (!enter_machine(options))                                                               \
 	return
 
-bool enter_machine(const std::string &options);
+/* Likewise, for runs too long to trace. Nothing that reads the trace works. */
+#define ON_UNTRACED_MACHINE(options)                                                               \
+	if (!enter_machine(options, false))                                                        \
+	return
+
+bool enter_machine(const std::string &options, bool traced = true);
+
+/* Runs a shell command as another program on the machine, and returns what it printed. */
+std::string run_program(const std::string &command);
 
 /* Quotes a path for those options. */
 std::string shell_word(const std::string &word);
@@ -48,7 +56,7 @@ const Truth &truth_at(const std::vector<Truth> &frames, uint64_t start_ns);
 /* How many lines of one of the trace's files hold a text. */
 int count_in_trace(const std::string &file, const std::string &text);
 
-/* A number from the machine's status: "time_ns", "ioctls" or "imgu_frames". */
+/* A number or flag from the machine's status, such as "time_ns", "ioctls" or "imgu_running". */
 int64_t machine_count(const std::string &key);
 
 /* Whether any process has a node open whose name holds this text. */

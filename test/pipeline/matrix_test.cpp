@@ -1,5 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Every machine, camera and listed size, on both kernels. */
+#include <filesystem>
+
 #include "folders.h"
 #include "rig.h"
 
@@ -87,6 +89,29 @@ void check_machine(size_t cameras)
 }
 
 } // namespace
+
+/* The other tests pass without its verdict, so this one shows whether they had it. */
+TEST(RealDriver, JudgesTheTraces)
+{
+	if (!std::filesystem::exists(driver_check_path()))
+		GTEST_SKIP()
+			<< "driver-check is not built, so no pipeline test had its geometry and "
+			   "parameters judged by the real driver's code";
+
+	if (enter_machine("--machine small --pixels off")) {
+		Rig rig;
+
+		rig.acquire(rig.cameras()[0]);
+		check_all_roles(rig, false);
+		return;
+	}
+
+	const testing::TestResult *result =
+		testing::UnitTest::GetInstance()->current_test_info()->result();
+
+	ASSERT_EQ(result->test_property_count(), 1);
+	EXPECT_GT(std::stoi(result->GetTestProperty(0).value()), 2) << "more than the two starts";
+}
 
 TEST(RareSensorMatrix, EveryListedSizeStreams)
 {

@@ -1,13 +1,35 @@
-pipeline_test = executable('pipeline_test',
-                           'api_test.cpp', 'controls_test.cpp', 'faults_test.cpp', 'machine.cpp',
-                           'matrix_test.cpp', 'quirks_test.cpp', 'rig.cpp', 'streams_test.cpp',
-                           dependencies: [test_deps, libipu3cam_dep, libjson])
+pipeline_deps = [test_deps, libipu3cam_dep, libjson]
+pipeline_rig = static_library('pipeline-rig', 'machine.cpp', 'rig.cpp', dependencies: pipeline_deps)
 
-foreach name, filter : {'api': 'Api.*:Validation.*:DataFiles.*', 'controls': 'Controls.*',
-                        'faults': 'Faults.*', 'matrix': '*Matrix.*', 'quirks': 'Quirks.*',
-                        'streams': 'Streams.*:SteadyState.*'}
-  test('pipeline-' + name, pipeline_test,
-       args: ['--gtest_filter=' + filter,
+pipeline_test = executable('pipeline_test',
+                           'api_test.cpp', 'controls_test.cpp', 'faults_test.cpp',
+                           'matrix_test.cpp', 'quirks_test.cpp', 'sharing_test.cpp',
+                           'streams_test.cpp',
+                           link_with: pipeline_rig, dependencies: pipeline_deps)
+
+# Its malloc() runs before a sanitizer is ready.
+shortage = static_library('shortage', 'shortage.c', c_args: '-fno-builtin',
+                          dependencies: libudev.partial_dependency(compile_args: true),
+                          override_options: 'b_sanitize=none')
+endurance_test = executable('endurance_test', 'client.cpp', 'endurance_test.cpp',
+                            link_with: pipeline_rig, link_whole: shortage, export_dynamic: true,
+                            dependencies: [pipeline_deps, libdl])
+
+pipeline_tests = {
+  'api': [pipeline_test, 'Api.*:Validation.*:DataFiles.*'],
+  'controls': [pipeline_test, 'Controls.*'],
+  'faults': [pipeline_test, 'Faults.*'],
+  'matrix': [pipeline_test, '*Matrix.*:RealDriver.*'],
+  'quirks': [pipeline_test, 'Quirks.*:Sharing.*'],
+  'streams': [pipeline_test, 'Streams.*:SteadyState.*'],
+  'sweeps': [endurance_test, '*Sweep.*'],
+  'sequences': [endurance_test, 'Sequences.*'],
+  'soak': [endurance_test, 'Soak.*'],
+}
+
+foreach name, run : pipeline_tests
+  test('pipeline-' + name, run[0],
+       args: ['--gtest_filter=' + run[1],
               '--gtest_output=xml:' + test_results / 'pipeline-' + name + '.xml'],
-       env: test_env, suite: 'pipeline', timeout: 900)
+       env: test_env, suite: 'pipeline', timeout: 1800)
 endforeach

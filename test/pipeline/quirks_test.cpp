@@ -1,8 +1,8 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /* Owners' faults. Each is first shown, with its cure switched off by a user's file, then cured. */
-#include <fcntl.h>
-#include <sys/wait.h>
-#include <unistd.h>
+#include <linux/intel-ipu3.h>
+
+#include <cmath>
 
 #include "rig.h"
 
@@ -29,18 +29,6 @@ ipu3cam_config in_mode(ipu3cam_size mode, uint32_t flags = 0)
 int width_of(const ipu3cam_result &result)
 {
 	return truth_at(sensor_truth(), result.timestamp_ns).width;
-}
-
-/* Another program: returns what the function does, as its exit status. */
-int in_other_process(const std::function<int()> &function)
-{
-	int status = 0;
-	pid_t child = fork();
-
-	if (!child)
-		_exit(function());
-	waitpid(child, &status, 0);
-	return WEXITSTATUS(status);
 }
 
 /* Leaves the ov8865 powered, in the mode that makes this size. */
@@ -106,6 +94,7 @@ TEST(Quirks, Ov8865SendsShortFramesInItsOldMode)
 	EXPECT_EQ(rig.run(1).front().status, -EIO);
 }
 
+/* The lens keeps the sensor powered for a while after it is closed. */
 TEST(Quirks, OurOwnLensNeverStrandsTheOv8865)
 {
 	ON_MACHINE("--machine surface-go-stale --pixels off");
@@ -115,6 +104,16 @@ TEST(Quirks, OurOwnLensNeverStrandsTheOv8865)
 		rig.stream(rig.find("ov8865"), in_mode(mode));
 		EXPECT_EQ(width_of(rig.capture(2).back()), static_cast<int>(mode.width));
 	}
+	EXPECT_THAT(rig.complaints, IsEmpty());
+}
+
+TEST(Quirks, AnOv8865WithAnotherClockIsNotTakenForStranded)
+{
+	ON_MACHINE("--machine surface-go --pixels off --assume pixel-rate-scale=1");
+	Rig rig;
+
+	rig.stream(rig.find("ov8865"), in_mode({ 3264, 2448 }));
+	EXPECT_EQ(width_of(rig.capture(4).back()), 3264);
 	EXPECT_THAT(rig.complaints, IsEmpty());
 }
 
@@ -325,20 +324,69 @@ TEST(Quirks, StartFramesAreGarbage)
 
 TEST(Quirks, AStrayBlackFrameIsDroppedButDarknessIsNot)
 {
-	ON_MACHINE("--machine small --fault black-frames=1@4 --fault black-frames=1@9");
+	ON_MACHINE("--machine small");
 	Rig rig;
+	ipu3cam_controls manual = manual_exposure(10000, 2);
+	auto black_out = [](int n, ipu3cam_request &) {
+		if (!n)
+			inject("black-frames=1");
+	};
 
-	rig.stream(rig.cameras()[1], config_of({ nv12(320, 240) }));
+	/* With a manual exposure, black may be what was wanted. */
+	rig.stream(rig.cameras()[1], config_of({ nv12(320, 240) }), &manual);
+	rig.capture(1);
+	Results uncured = rig.capture(4, black_out, 1);
+
+	EXPECT_EQ(std::count_if(uncured.begin(), uncured.end(),
+				[&](const auto &result) { return rig.mean_luma(result) < 17; }),
+		  1);
+
+	/* One comes after the start frames, and one in the stream. */
+	rig.start();
+	for (int frame : { 4, 9 })
+		inject("black-frames=1@" + std::to_string(machine_count("frames") + frame));
 	Results results = rig.capture(8);
 
 	for (const ipu3cam_result &result : results)
 		EXPECT_GT(rig.mean_luma(result), 40);
 	EXPECT_EQ(dropped_frames(results), 1u);
+	EXPECT_THAT(rig.notes, Contains(HasSubstr("dropped as blank")));
 
 	inject("black-frames=1000");
 	EXPECT_LE(dropped_frames(rig.capture(10)), 1u);
 	rig.start();
 	EXPECT_EQ(dropped_frames(rig.capture(3)), 0u);
+}
+
+TEST(Quirks, NearDarknessCostsNoFrames)
+{
+	ON_MACHINE("--machine small --pixels off --lux 2");
+	Rig rig;
+	uint8_t peak = 0;
+	ipu3cam_observer observer = { sizeof(observer), &peak, nullptr, nullptr };
+
+	observer.turn = [](void *data, const ipu3cam_ipa_input *, const ipu3_uapi_stats_3a *stats,
+			   const ipu3cam_ipa_output *, const ipu3_uapi_params *) {
+		uint8_t &level = *static_cast<uint8_t *>(data);
+
+		for (size_t i = 0; stats && i < std::size(stats->awb_raw_buffer.meta_data); i++)
+			level = std::max(level, stats->awb_raw_buffer.meta_data[i].Gr_avg);
+	};
+	ASSERT_EQ(ipu3cam_camera_set_observer(rig.cameras()[1], &observer), 0);
+	rig.stream(rig.cameras()[1], config_of({ nv12(320, 240) }));
+	rig.capture(20);
+
+	/* Just enough light to show in the statistics, which then come out as zero by turns. */
+	for (int step = 1; peak > 1 && step < 40; step++) {
+		set_scene("lux=" + std::to_string(2 * std::pow(0.7, step)));
+		rig.capture(3);
+		peak = 0;
+		rig.capture(1);
+	}
+	ASSERT_EQ(peak, 1);
+	for (int frame = 2; frame < 20; frame += 2)
+		inject("zero-stats=1@" + std::to_string(machine_count("frames") + frame));
+	EXPECT_EQ(dropped_frames(rig.capture(20)), 0u);
 }
 
 TEST(Quirks, UnknownSensorsWorkWithOneWarningEach)
@@ -359,65 +407,4 @@ TEST(Quirks, UnknownSensorsWorkWithOneWarningEach)
 		expect_true_metadata({ results.end() - 5, results.end() });
 	}
 	EXPECT_EQ(rig.complaints.size(), 2u) << rig.log();
-}
-
-TEST(Quirks, ASecondCameraIsBusyAndTheFirstUndisturbed)
-{
-	ON_MACHINE("--machine small --pixels off");
-	Rig rig;
-
-	rig.stream(rig.cameras()[0], config_of({ nv12(320, 240) }));
-	Results results = rig.capture(20, [&](int n, ipu3cam_request &) {
-		if (n != 10)
-			return;
-
-		EXPECT_EQ(ipu3cam_camera_acquire(rig.cameras()[1]), -EBUSY);
-
-		/* This closes the media nodes again, which would have dropped a lockf(). */
-		EXPECT_EQ(ipu3cam_camera_acquire(Rig().cameras()[1]), -EBUSY);
-	});
-
-	EXPECT_EQ(dropped_frames(results), 0u);
-	EXPECT_EQ(in_other_process([] { return -ipu3cam_camera_acquire(Rig().cameras()[1]); }),
-		  EBUSY);
-	EXPECT_EQ(in_other_process([] { return -lockf(open("/dev/media0", O_RDWR), F_TLOCK, 0); }),
-		  1)
-		<< "libcamera's own handler is kept out";
-	expect_true_metadata(rig.capture(4));
-
-	/* Even a program that does not honour the lock is noticed, and leaves ours alone. */
-	EXPECT_EQ(ipu3cam_camera_acquire(Rig(IPU3CAM_CONTEXT_CALLER_LOCKS).cameras()[1]), -EBUSY);
-	expect_true_metadata(rig.capture(4));
-
-	ipu3cam_camera_release(rig.camera);
-	EXPECT_EQ(in_other_process([] { return -ipu3cam_camera_acquire(Rig().cameras()[1]); }), 0);
-}
-
-TEST(Quirks, LibcamerasLockKeepsUsOut)
-{
-	ON_MACHINE("--machine small --pixels off");
-	Rig ordinary, adapter(IPU3CAM_CONTEXT_CALLER_LOCKS);
-	int media = open("/dev/media0", O_RDWR);
-
-	ASSERT_EQ(lockf(media, F_TLOCK, 0), 0);
-	EXPECT_EQ(ipu3cam_camera_acquire(ordinary.cameras()[0]), -EBUSY);
-
-	adapter.stream(adapter.cameras()[0], config_of({ nv12(320, 240) }));
-	adapter.capture(2);
-	ipu3cam_camera_release(adapter.camera);
-	EXPECT_EQ(in_other_process([] { return -ipu3cam_camera_acquire(Rig().cameras()[0]); }),
-		  EBUSY)
-		<< "the caller's lock has survived a stream";
-	close(media);
-}
-
-TEST(Quirks, LinksLeftOnAndShuffledNodesDoNoHarm)
-{
-	ON_MACHINE("--machine surface-go --pixels off --fault links-on --shuffle-nodes --seed 7");
-	Rig rig;
-
-	EXPECT_STREQ(info_of(rig.cameras()[0]).model, "ov5693");
-	rig.stream(rig.cameras()[0], config_of({ nv12(640, 480) }));
-	expect_true_metadata(rig.capture(4));
-	EXPECT_THAT(rig.complaints, IsEmpty());
 }

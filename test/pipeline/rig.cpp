@@ -92,6 +92,8 @@ Rig::Rig(uint32_t flags)
 	options.log = [](void *rig, ipu3cam_log_level level, const char *message) {
 		if (level >= IPU3CAM_LOG_WARNING)
 			static_cast<Rig *>(rig)->complaints.emplace_back(message);
+		if (level == IPU3CAM_LOG_INFO)
+			static_cast<Rig *>(rig)->notes.emplace_back(message);
 		std::cout << "log: " << message << "\n";
 	};
 	check(ipu3cam_context_new(&options, &context), "make a context");

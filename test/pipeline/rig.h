@@ -78,6 +78,7 @@ public:
 	ipu3cam_config config = {};
 	Results completed;
 	std::vector<std::string> complaints; /* warnings and errors */
+	std::vector<std::string> notes;	     /* information */
 	std::function<void()> on_complete;
 
 	std::string log() const;

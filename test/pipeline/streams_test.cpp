@@ -260,6 +260,25 @@ TEST(Streams, ALaggingPictureReachesItsOwnRequest)
 	expect_true_metadata(results);
 }
 
+TEST(Streams, TheImguMayFinishItsBuffersOneByOne)
+{
+	ON_MACHINE("--machine small");
+	for (const char *fault : { "stagger-stats=first", "stagger-stats=last" }) {
+		Rig rig;
+
+		SCOPED_TRACE(fault);
+		inject(fault);
+		rig.stream(rig.cameras()[1], config_of({ nv12(320, 240), nv12(512, 384) },
+						       IPU3CAM_CONFIG_STILL_PIPE));
+		Results results = rig.capture(8, alternate_exposure);
+
+		expect_alternating_pictures(rig, results, 0);
+		expect_alternating_pictures(rig, results, 1);
+		EXPECT_EQ(dropped_frames(results), 0u);
+		EXPECT_THAT(rig.complaints, IsEmpty());
+	}
+}
+
 TEST(Streams, ZoomAndCropNarrowTheView)
 {
 	ON_MACHINE("--machine small");
