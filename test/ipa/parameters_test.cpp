@@ -413,6 +413,24 @@ TEST(Shading, HighGainsUseTheFactorAndNeverWrap)
 	}
 }
 
+TEST(Shading, IsAppliedToStatisticsThatTheImguTakesBeforeIt)
+{
+	Options options = with_shading(
+		"{ kelvin: 5000, grid: [2, 2], red: [1, 4, 1, 4], green: [1, 3, 1, 3], blue: [1, 3, 1, 3] }");
+
+	options.config.profile.stats_tap = IPU3CAM_STATS_BEFORE_SHADING;
+	Camera shaded(options), even;
+
+	even.scene.surface = flat(0.18);
+	shaded.scene.surface = [](double x, double) {
+		return Rgb{ 0.18 / (1 + 3 * x), 0.18 / (1 + 2 * x), 0.18 / (1 + 2 * x) };
+	};
+	Frame expected = even.run(20), frame = shaded.run(20);
+
+	EXPECT_NEAR(frame.exposure_s() / expected.exposure_s(), 1, 0.04);
+	EXPECT_NEAR(frame.processing.colour_gains[0], expected.processing.colour_gains[0], 0.05);
+}
+
 TEST(Shading, EasesOffInTheDarkButKeepsTheColour)
 {
 	Camera camera(with_shading("{ kelvin: 5000, red: [1, 4], green: [1, 3], blue: [1, 3] }"));

@@ -27,6 +27,7 @@ ipa_sources = files(
   'imgu/filter_blocks.c',
   'imgu/grids.c',
   'imgu/statistics_blocks.c',
+  'imgu/zone_shading.c',
   'memory.c',
   'module.c',
   'sensor.c',

@@ -6,6 +6,7 @@
 #include "algorithm.h"
 #include "imgu/decoder.h"
 #include "imgu/encoder.h"
+#include "imgu/zone_shading.h"
 #include "tuning.h"
 
 /* Each may use what those above it have put in the context. */
@@ -37,6 +38,8 @@ struct ipu3cam_ipa {
 
 	struct grids grids;
 	struct zones zones;
+	bool stats_lack_shading;
+	struct zone_shading zone_shading;
 	struct detail detail;
 	struct encoder encoder;
 	uint32_t params_id;
@@ -85,6 +88,8 @@ static int start(struct ipu3cam_ipa *ipa, const struct ipu3cam_ipa_setup *setup)
 	context->sensor = (struct sensor){ config->sensor, TYPICAL_LINE_S };
 	context->has_imgu = ipa->grids.has_imgu;
 	context->shading_lattice = ipa->grids.shading_lattice;
+	ipa->stats_lack_shading =
+		context->has_imgu && config->profile.stats_tap == IPU3CAM_STATS_BEFORE_SHADING;
 	memory_load(&context->memory, setup->state, &config->sensor);
 	encoder_init(&ipa->encoder, config, &ipa->grids);
 
@@ -148,6 +153,10 @@ static void measure(struct ipu3cam_ipa *ipa, struct frame *frame,
 	if (shows_test_pattern(&frame->next_controls) ||
 	    !decode_zones(&ipa->grids, stats, context->processing.black, &ipa->zones))
 		return;
+
+	if (ipa->stats_lack_shading && context->processing.shading)
+		shade_zones(&ipa->zone_shading, context->processing.shading,
+			    &context->shading_lattice, &ipa->zones);
 
 	decode_detail(&ipa->grids, stats, &ipa->detail);
 	frame->zones = &ipa->zones;
