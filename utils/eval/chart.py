@@ -86,11 +86,11 @@ def shading(camera: str, cct: int, rig: Rig) -> Outcome:
 
 
 COLOUR = Measure(
-    "colour", "The chart's patches have their true colours",
+    "colour",
     [Case(f"{camera}, {cct} K", partial(colour, camera, cct))
      for camera in (FRONT, BACK) for cct in (2850, 4000, 5000, 6500)])
 
 SHADING = Measure(
-    "shading", "White paper is as bright in the corners as in the centre",
+    "shading",
     [Case(f"{camera}, {cct} K", partial(shading, camera, cct))
      for camera in (FRONT, BACK) for cct in (2850, 6500)])

@@ -149,35 +149,35 @@ def wrong_hardware_case(camera: str, assumptions: list[str]) -> Case:
 
 
 COLD_START = Measure(
-    "cold-start", "Mean luma comes within 10% of its final value, and does not overshoot",
+    "cold-start",
     [Case(f"{camera}, {lux} lux", partial(cold_start, camera, lux))
      for camera in (FRONT, BACK) for lux in (10, 100, 1000, 10000)])
 
 LIGHT_STEPS = Measure(
-    "light-steps", "Mean luma returns to within 10% after the light changes eightfold",
+    "light-steps",
     [Case(f"{camera}, {lux} and {8 * lux} lux", partial(light_steps, camera, lux, [], False))
      for camera in (FRONT, BACK) for lux in (50, 1000)])
 
 STEADY = Measure(
-    "steady", "Mean luma holds still over 60 frames, also where the gain has coarse steps",
+    "steady",
     [Case(f"{camera}, {lux} lux", partial(steady, camera, lux))
      for camera, lux in ((FRONT, 150), (BACK, 150), (BACK, 380))])
 
 BACKLIGHT = Measure(
-    "backlight", "A face before a bright window is well exposed",
+    "backlight",
     [Case(f"{FRONT}, {lux} lux on the face", partial(backlight, lux)) for lux in (100, 1000)])
 
 FLICKER = Measure(
-    "flicker", "Flickering light makes no bands, without being told the mains frequency",
+    "flicker",
     [Case(f"{camera}, {hertz} Hz, {lux} lux", partial(flicker, camera, hertz, lux))
      for camera, lux in ((FRONT, 1200), (BACK, 700)) for hertz in (50, 60)])
 
 ROBUSTNESS = Measure(
-    "robustness", "The exposure targets hold where the hardware is not as we assume",
+    "robustness",
     [wrong_hardware_case(FRONT, assumptions) for assumptions in WRONG_HARDWARE]
     + [wrong_hardware_case(BACK, assumptions) for assumptions in WRONG_HARDWARE[:3]])
 
 BAD_STATISTICS = Measure(
-    "bad-statistics", "Twenty frames of useless statistics do not send exposure to an extreme",
+    "bad-statistics",
     [Case(f"{FRONT}, {kind}", partial(bad_statistics, kind))
      for kind in ("zero", "saturated", "missing")])

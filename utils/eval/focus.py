@@ -70,11 +70,11 @@ def light_change(rig: Rig) -> Outcome:
 
 
 FOCUS = Measure(
-    "focus", "The lens finds the peak quickly from a cold start",
+    "focus",
     [Case(f"{BACK}, {scene} at {distance_m:g} m", partial(first_focus, scene, distance_m))
      for scene, distance_m in (("focus", 0.15), ("chart", 0.4), ("focus", 3))])
 
 FOCUS_HOLD = Measure(
-    "focus-hold", "The lens then stays where it is",
+    "focus-hold",
     [Case(f"{BACK}, {STEADY_FRAMES} steady frames", steady_focus),
      Case(f"{BACK}, light changes eightfold", light_change)])

@@ -6,9 +6,12 @@ install_data(
   'colorimetry.py',
   'exposure.py',
   'focus.py',
+  'packages.py',
   'photographs.py',
   'report.py',
   'results.py',
+  'run.py',
   'series.py',
+  'summaries.py',
   install_dir: pkgdatadir / 'python/eval',
 )

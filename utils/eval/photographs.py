@@ -115,5 +115,4 @@ def white_balance_measure(root: Optional[Path]) -> Measure:
             raise EvalError(f"there is no {LABELS} in {root} or in the folders in it")
         cases.append(Case(", ".join(camera.resolve().name for camera in cameras),
                           partial(white_balance, cameras)))
-    return Measure("white-balance", "The light's colour is found in real photographs "
-                   "(needs --photographs)", cases)
+    return Measure("white-balance", cases)

@@ -12,6 +12,7 @@ from matplotlib.figure import Figure
 
 from .capture import BUILT_IN, MACHINE, OURS
 from .results import Result, value_text
+from .summaries import SUMMARIES
 
 COLOURS = {OURS: "#1667b8", BUILT_IN: "#c8701a"}
 PICTURE_WIDTH = 400
@@ -112,7 +113,7 @@ def render(results: list[Result]) -> str:
     for group in groups:
         measure = group[0].measure
         parts += [f'<h2 id="{measure.name}">{measure.name}</h2>',
-                  f"<p>{escape(measure.summary)}.</p>"]
+                  f"<p>{escape(SUMMARIES[measure.name])}.</p>"]
         for result in group:
             parts += case_section(result)
     return "\n".join([*parts, "</body></html>\n"])

@@ -62,7 +62,6 @@ class Case:
 @dataclass(frozen=True)
 class Measure:
     name: str
-    summary: str
     cases: list[Case]
 
 

@@ -2,12 +2,13 @@
 """The command line of ipu3cam tune. It needs nothing but Python, so that --help always works."""
 
 import argparse
-import importlib
 import os
 import signal
 import sys
 from pathlib import Path
 from typing import Any, Callable, NoReturn
+
+from eval.packages import missing_packages
 
 from .command import TuneError
 from .details import PARSERS, ROLES, parse_sensor
@@ -51,10 +52,6 @@ focus_30cm_lens310.dng, or else from its content. These options override that:
 
 The exit status is 3 if some files were refused, and the rest were used.
 """
-
-PACKAGES = {"numpy": "python3-numpy", "scipy": "python3-scipy", "cv2": "python3-opencv",
-            "matplotlib": "python3-matplotlib", "tifffile": "python3-tifffile",
-            "yaml": "python3-yaml"}
 
 
 class Parser(argparse.ArgumentParser):
@@ -113,15 +110,9 @@ def parse_arguments() -> argparse.Namespace:
 def require_packages() -> None:
     # The matrices are tiny, so a pool of threads would only spin.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    missing = []
-    for module in PACKAGES:
-        try:
-            importlib.import_module(module)
-        except ImportError:
-            missing.append(module)
+    missing = missing_packages("numpy", "scipy", "cv2", "matplotlib", "tifffile", "yaml")
     if missing:
-        raise TuneError(f"Python cannot load {', '.join(missing)}. On Debian: sudo apt install "
-                        + " ".join(PACKAGES[module] for module in missing))
+        raise TuneError(missing)
 
 
 def main() -> int:
