@@ -3,6 +3,7 @@
 
 #include <cstdlib>
 #include <fstream>
+#include <future>
 #include <sys/eventfd.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -200,6 +201,29 @@ TEST_F(Libcamera, StopCancelsWhatIsLeftInOrder)
 
 	EXPECT_EQ(app.completed(0), requests);
 	EXPECT_EQ(requests.back()->status(), Request::RequestCancelled);
+}
+
+TEST_F(Libcamera, ApplicationMayStopFromItsCompletionHandler)
+{
+	Application app(front());
+	std::promise<int> stopped;
+	std::future<int> result = stopped.get_future();
+
+	ASSERT_EQ(app.configure(), 0);
+	const auto requests = app.new_requests(30);
+
+	app.camera->requestCompleted.connect(&stopped, [&](Request *request) {
+		if (request == requests[2])
+			stopped.set_value(app.camera->stop());
+	});
+	ASSERT_EQ(app.camera->start(), 0);
+	app.queue(requests);
+
+	EXPECT_EQ(result.get(), 0);
+	EXPECT_EQ(app.completed(30), requests);
+	EXPECT_EQ(requests.back()->status(), Request::RequestCancelled);
+	ASSERT_EQ(app.camera->start(), 0);
+	app.capture(app.new_requests(2));
 }
 
 TEST_F(Libcamera, FenceThatNeverSignalsCancelsOnlyItsRequest)

@@ -171,7 +171,7 @@ int CameraData::export_buffers(const Stream *stream,
 int CameraData::start(const ControlList *controls)
 {
 	const auto on_complete = [](void *self, const ipu3cam_result *result) {
-		static_cast<CameraData *>(self)->complete(*result);
+		static_cast<CameraData *>(self)->results_.push_back(*result);
 	};
 	ipu3cam_controls initial = {};
 
@@ -204,6 +204,19 @@ int CameraData::queue(Request *request)
 	modes_by_request_[request->sequence() % modes_kept] = controls_.modes();
 
 	return ipu3cam_camera_queue(handle_, &queued);
+}
+
+void CameraData::deliver_results()
+{
+	/* A stop from within complete() adds results and comes back here. */
+	while (results_delivered_ < results_.size()) {
+		const ipu3cam_result result = results_[results_delivered_++];
+
+		complete(result);
+	}
+
+	results_.clear();
+	results_delivered_ = 0;
 }
 
 void CameraData::complete(const ipu3cam_result &result)

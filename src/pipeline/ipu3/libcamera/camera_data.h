@@ -38,6 +38,9 @@ public:
 	int start(const ControlList *controls);
 	int queue(Request *request);
 
+	/* Completes requests outside the library's callback, so that the application may stop. */
+	void deliver_results();
+
 private:
 	/* More than the library lets wait, and a divisor of the sequence number's range. */
 	static constexpr size_t modes_kept = 128;
@@ -51,6 +54,9 @@ private:
 	ipu3cam_camera_info info_ = {};
 	ipu3cam_config config_ = {};
 	std::array<Stream, IPU3CAM_MAX_STREAMS> streams_;
+
+	std::vector<ipu3cam_result> results_;
+	size_t results_delivered_ = 0;
 
 	ControlTranslator controls_;
 	MetadataTranslator metadata_;

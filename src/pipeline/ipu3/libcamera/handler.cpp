@@ -61,7 +61,7 @@ private:
 	int take_hardware(Camera *camera);
 	int regain_hardware(Camera *camera);
 	void give_up_hardware(Camera *camera);
-	void dispatch() { ipu3cam_context_dispatch(context_.get()); }
+	void dispatch();
 	void device_removed();
 
 	std::vector<MediaDevice *> media_;
@@ -117,6 +117,13 @@ bool Handler::match(DeviceEnumerator *enumerator)
 		registerCamera(CameraData::create(this, camera));
 
 	return true;
+}
+
+void Handler::dispatch()
+{
+	ipu3cam_context_dispatch(context_.get());
+	if (streaming_)
+		CameraData::of(streaming_)->deliver_results();
 }
 
 /* Runs just before libcamera disconnects the cameras, after which no request may complete. */
@@ -252,6 +259,7 @@ int Handler::queueRequestDevice(Camera *camera, Request *request)
 void Handler::stopDevice(Camera *camera)
 {
 	ipu3cam_camera_stop(CameraData::of(camera)->handle());
+	CameraData::of(camera)->deliver_results();
 	streaming_ = nullptr;
 }
 
