@@ -75,18 +75,20 @@ std::vector<ipu3cam_ipa_config> many_geometries()
 }
 
 void expect_documented(const ipu3_uapi_grid_config &grid, ipu3cam_size bds, ipu3cam_size most_cells,
-		       unsigned int most_log2, unsigned int lines_below)
+		       ipu3cam_size border)
 {
 	using testing::AllOf, testing::Ge, testing::Le;
 	unsigned int x = grid.x_start, y = grid.y_start & 0xfff;
 
 	EXPECT_THAT(unsigned(grid.width), AllOf(Ge(16), Le(most_cells.width)));
 	EXPECT_THAT(unsigned(grid.height), AllOf(Ge(16), Le(most_cells.height)));
-	EXPECT_THAT(unsigned(grid.block_width_log2), AllOf(Ge(3), Le(most_log2)));
-	EXPECT_THAT(unsigned(grid.block_height_log2), AllOf(Ge(3), Le(most_log2)));
+	EXPECT_THAT(unsigned(grid.block_width_log2), AllOf(Ge(3), Le(6)));
+	EXPECT_THAT(unsigned(grid.block_height_log2), AllOf(Ge(3), Le(6)));
 	EXPECT_EQ((x | y) % 2, 0);
-	EXPECT_LE(x + (grid.width << grid.block_width_log2), std::min(bds.width, 4096U));
-	EXPECT_LE(y + (grid.height << grid.block_height_log2) + lines_below, bds.height);
+	EXPECT_GE(x, border.width);
+	EXPECT_LE(x + (grid.width << grid.block_width_log2) + border.width,
+		  std::min(bds.width, 4096U));
+	EXPECT_LE(y + (grid.height << grid.block_height_log2) + border.height, bds.height);
 }
 
 TEST(Grids, KeepToTheDocumentedLimitsAndCoverThePicture)
@@ -101,8 +103,8 @@ TEST(Grids, KeepToTheDocumentedLimitsAndCoverThePicture)
 		ipu3_uapi_grid_config focus = camera.params->acc_param.af.grid_cfg;
 		ipu3_uapi_shd_grid_config shading = camera.params->acc_param.shd.shd.grid;
 
-		expect_documented(colour, config.bds, { 80, 60 }, 6, 0);
-		expect_documented(focus, config.bds, { 32, 24 }, 7, 4);
+		expect_documented(colour, config.bds, { 80, 60 }, { 0, 0 });
+		expect_documented(focus, config.bds, { 32, 24 }, { 10, 4 });
 		EXPECT_GT(colour.width << colour.block_width_log2, 0.9 * config.gdc.width);
 		EXPECT_GT(colour.height << colour.block_height_log2, 0.9 * config.gdc.height);
 		EXPECT_LT(focus.x_start + 0.0, config.bds.width * 0.4);
@@ -237,6 +239,20 @@ TEST(Blocks, AreAllSentAgainWhenTheDriversDefaultGridComesBack)
 
 	EXPECT_FALSE(HAS(camera.run(1).measured, LUX));
 	EXPECT_EQ(use_of(camera), all);
+}
+
+TEST(Blocks, KeepTheBayerDenoiserAsOwnersRunItUnlessItIsTurnedOff)
+{
+	Options options;
+	ipu3_uapi_bnr_static_config usual = Camera(options).params->acc_param.bnr;
+
+	GIVE(options, NOISE_REDUCTION, noise_reduction, IPU3CAM_NOISE_REDUCTION_OFF);
+	ipu3_uapi_bnr_static_config off = Camera(options).params->acc_param.bnr;
+
+	EXPECT_EQ(usual.thr_coeffs.cf + 0, 1700);
+	EXPECT_TRUE(usual.dn_detect_ctrl.bnr_enable);
+	EXPECT_FALSE(off.dn_detect_ctrl.bnr_enable);
+	EXPECT_TRUE(off.dn_detect_ctrl.ff_enable && off.dn_detect_ctrl.bpc_enable);
 }
 
 TEST(Gains, KeepTheirRatiosAndNeverWrap)

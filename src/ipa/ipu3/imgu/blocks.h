@@ -27,7 +27,8 @@ void fill_ycbcr(struct ipu3_uapi_csc_mat_config *block, enum ipu3cam_ycbcr ycbcr
 void fill_colour_enhancement(struct ipu3_uapi_yuvp2_tcc_static_config *block);
 
 /* filter_blocks.c */
-void fill_bayer_denoise(struct ipu3_uapi_bnr_static_config *block, struct ipu3cam_size bds);
+void fill_bayer_denoise(struct ipu3_uapi_bnr_static_config *block,
+			const struct processing *processing, struct ipu3cam_size bds);
 void fill_edge_filter(struct ipu3_uapi_yuvp1_iefd_config *block,
 		      const struct processing *processing);
 void fill_chroma_denoise(struct ipu3_uapi_isp_xnr3_params *block,

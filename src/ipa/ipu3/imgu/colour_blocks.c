@@ -177,6 +177,11 @@ void fill_ycbcr(struct ipu3_uapi_csc_mat_config *block, enum ipu3cam_ycbcr ycbcr
 /* Off, and neutral too, since nobody has seen what the switch does. */
 void fill_colour_enhancement(struct ipu3_uapi_yuvp2_tcc_static_config *block)
 {
+	/* The driver's blend. A shift of 0 is outside the header's range. */
+	block->gen_control.blend_shift = 3;
+	block->gen_control.gamma = 8;
+	block->gen_control.gain_according_to_y_only = 1;
+
 	for (unsigned int i = 0; i < IPU3_UAPI_YUVP2_TCC_MACC_TABLE_ELEMENTS; i++) {
 		block->macc_table.entries[i].a = ENHANCEMENT_UNIT;
 		block->macc_table.entries[i].d = ENHANCEMENT_UNIT;

@@ -116,7 +116,7 @@ static void send_small_blocks(struct message *message, const struct processing *
 	struct ipu3_uapi_isp_tnr3_params tnr = { 0 };
 
 	fill_black_level(&black, processing, &encoder->profile);
-	fill_bayer_denoise(&bnr, encoder->grids->bds);
+	fill_bayer_denoise(&bnr, processing, encoder->grids->bds);
 	fill_gains(&bnr, processing);
 	fill_matrix(&ccm, processing, &encoder->profile);
 	fill_edge_filter(&iefd, processing);

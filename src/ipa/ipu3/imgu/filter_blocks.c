@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /*
  * The blocks that smooth and sharpen. A block is replaced whole, so changing one field means
- * restating the rest. Those keep the values that the driver installs, which owners run with.
+ * restating the rest. Those keep the values that owners run with: libcamera's for the Bayer
+ * denoiser, and the driver's for the others.
  */
 #include "blocks.h"
 
@@ -15,28 +16,30 @@
 
 #define TNR_FEEDBACK_UNIT 2048
 
-void fill_bayer_denoise(struct ipu3_uapi_bnr_static_config *block, struct ipu3cam_size bds)
+void fill_bayer_denoise(struct ipu3_uapi_bnr_static_config *block,
+			const struct processing *processing, struct ipu3cam_size bds)
 {
 	int32_t centre_x = bds.width / 2;
 	int32_t centre_y = bds.height / 2;
 
 	*block = (struct ipu3_uapi_bnr_static_config){
-		.wb_gains_thr = { 16, 16, 16, 16 },
-		.thr_coeffs = { .cg = 8, .ci = 6, .r_nf = 14 },
+		.wb_gains_thr = { 255, 255, 255, 255 },
+		.thr_coeffs = { .cf = 1700, .cg = 31, .ci = 31, .r_nf = 16 },
+		.thr_ctrl_shd = { 26, 26, 26, 26 },
 		.opt_center = { .x_reset = -centre_x, .y_reset = -centre_y },
 		.opt_center_sqr = { centre_x * centre_x, centre_y * centre_y },
-		.bp_ctrl = { .bp_thr_gain = 4,
+		.bp_ctrl = { .bp_thr_gain = 20,
 			     .defect_mode = 1,
-			     .bp_gain = 8,
-			     .w0_coeff = 8,
-			     .w1_coeff = 8 },
-		.dn_detect_ctrl = { .alpha = 8,
-				    .beta = 4,
+			     .bp_gain = 40,
+			     .w0_coeff = 6,
+			     .w1_coeff = 6 },
+		.dn_detect_ctrl = { .alpha = 9,
+				    .beta = 3,
 				    .gamma = 4,
 				    .max_inf = 8,
 				    .gd_enable = 1,
 				    .bpc_enable = 1,
-				    .bnr_enable = 1,
+				    .bnr_enable = processing->luma_denoise,
 				    .ff_enable = 1 },
 		.lut.values = { 17, 23, 28, 32, 36, 39, 42, 45, 48, 51, 53, 55, 58, 60, 62, 64,
 				66, 68, 70, 72, 73, 75, 77, 78, 80, 82, 83, 85, 86, 88, 89, 90 },

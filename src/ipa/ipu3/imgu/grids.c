@@ -24,10 +24,12 @@
 #define MIN_CELLS 16
 #define MIN_LOG2 3
 
+/* The kernel's header allows focus cells 7, but Intel's af_public.h cites a silicon fault. */
+#define MAX_LOG2 6
+
 /* The limits of one direction of one kind of grid. */
 struct rule {
 	unsigned int max_cells;
-	unsigned int max_log2;
 	unsigned int first_pixel;
 	unsigned int end_margin;
 	unsigned int cells_step;
@@ -35,12 +37,12 @@ struct rule {
 	unsigned int split_margin; /* the left stripe's cells end this far before its edge */
 };
 
-static const struct rule colour_columns = { 80, 6, 0, 0, 1, 4, 0 };
-static const struct rule colour_rows = { 60, 6, 0, 0, 1, 0, 0 };
+static const struct rule colour_columns = { 80, 0, 0, 1, 4, 0 };
+static const struct rule colour_rows = { 60, 0, 0, 1, 0, 0 };
 
 /* The filter needs a border, and the driver's line count wraps without 4 lines below the grid. */
-static const struct rule focus_columns = { FOCUS_MAX_WIDTH, 7, 10, 0, 8, 8, STRIPE_MARGIN };
-static const struct rule focus_rows = { FOCUS_MAX_HEIGHT, 7, 2, 6, 1, 0, 0 };
+static const struct rule focus_columns = { FOCUS_MAX_WIDTH, 10, 10, 8, 8, STRIPE_MARGIN };
+static const struct rule focus_rows = { FOCUS_MAX_HEIGHT, 2, 6, 1, 0, 0 };
 
 static unsigned int axis_end(const struct axis *axis)
 {
@@ -89,7 +91,7 @@ static struct axis place_axis(const struct rule *rule, unsigned int size, unsign
 	struct axis best = { 0, MIN_CELLS, MIN_LOG2 };
 	unsigned int best_cost = UINT32_MAX;
 
-	for (unsigned int log2 = MIN_LOG2; log2 <= rule->max_log2; log2++) {
+	for (unsigned int log2 = MIN_LOG2; log2 <= MAX_LOG2; log2++) {
 		for (unsigned int start = rule->first_pixel; start < size / 2; start += 2) {
 			struct axis axis = { start, 0, log2 };
 
