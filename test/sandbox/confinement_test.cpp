@@ -151,6 +151,15 @@ TEST_F(Worker, GetsOnlyTheStatisticsInUse)
 	EXPECT_EQ(sum_seen(), 7u);
 }
 
+TEST_F(Worker, CannotAskForFocusCellsThatIntelForbids)
+{
+	config.feeder = config.bds = { 2592, 1944 };
+	ASSERT_EQ(start(orders("af-large-cells", 1)), 0) << log;
+
+	EXPECT_EQ(run(), -EPROTO);
+	EXPECT_THAT(log, HasSubstr("AF grid is invalid"));
+}
+
 TEST_F(Worker, CannotCommandOrFloodTheLog)
 {
 	ASSERT_EQ(start(orders("escapes", 1)), 0) << log;

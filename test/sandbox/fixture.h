@@ -72,6 +72,7 @@ const Misdeed escapes[] = {
 	{ "exec", "forbidden system call execve" },
 	{ "signal", "forbidden system call kill" },
 	{ "make-code", "forbidden system call mmap" },
+	{ "share-memory", "forbidden system call mmap" },
 	{ "cut-lifeline", "forbidden system call close" },
 	{ "memory", "signal 11" },
 	{ "crash", "signal 4" },

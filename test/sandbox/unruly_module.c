@@ -95,6 +95,8 @@ static long reach_out(const struct orders *orders)
 	if (ORDERED("make-code"))
 		return (long)mmap(NULL, 4096, PROT_WRITE | PROT_EXEC, MAP_PRIVATE | MAP_ANONYMOUS,
 				  -1, 0);
+	if (ORDERED("share-memory"))
+		return (long)mmap(NULL, 4096, PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
 	if (ORDERED("cut-lifeline"))
 		return close(WORKER_FD_LIFELINE);
 
@@ -165,6 +167,12 @@ static void spoil_params(const struct orders *orders, struct ipu3cam_size bds,
 	/* These blocks are all zeroes. */
 	params->use.acc_af = ORDERED("af-empty");
 	params->use.acc_shd = ORDERED("shading-empty");
+
+	if (ORDERED("af-large-cells")) {
+		params->use.acc_af = 1;
+		params->acc_param.af.grid_cfg = params->acc_param.awb.config.grid;
+		params->acc_param.af.grid_cfg.block_width_log2 = 7;
+	}
 
 	params->use.acc_gamma = ORDERED("gamma");
 	params->acc_param.gamma.gc_lut.lut[255] = 8192;

@@ -20,32 +20,20 @@
 #define API_WITH_KILL_PROCESS 3
 #define NAMED_SYSTEM_CALLS 480
 
-#define ANY(name)                                                                                  \
-	{                                                                                          \
-		SCMP_SYS(name), 0,                                                                 \
-		{                                                                                  \
-			0                                                                          \
-		}                                                                                  \
-	}
-#define WHERE(name, argument, value)                                                               \
-	{                                                                                          \
-		SCMP_SYS(name), 1,                                                                 \
-		{                                                                                  \
-			argument, SCMP_CMP_EQ, value, 0                                            \
-		}                                                                                  \
-	}
-#define WITHOUT(name, argument, bits)                                                              \
-	{                                                                                          \
-		SCMP_SYS(name), 1,                                                                 \
-		{                                                                                  \
-			argument, SCMP_CMP_MASKED_EQ, bits, 0                                      \
-		}                                                                                  \
-	}
+/* clang-format off */
+#define IS(argument, value) { argument, SCMP_CMP_EQ, value, 0 }
+#define LACKS(argument, bits) { argument, SCMP_CMP_MASKED_EQ, bits, 0 }
+
+#define ANY(name) { SCMP_SYS(name), 0, { { 0 } } }
+#define WHERE(name, argument, value) { SCMP_SYS(name), 1, { IS(argument, value) } }
+#define WITHOUT(name, argument, bits) { SCMP_SYS(name), 1, { LACKS(argument, bits) } }
+#define PRIVATE_MMAP_WITHOUT(bits) { SCMP_SYS(mmap), 2, { LACKS(2, bits), LACKS(3, MAP_SHARED) } }
+/* clang-format on */
 
 static const struct rule {
 	int call;
-	unsigned int conditions;
-	struct scmp_arg_cmp condition;
+	unsigned int count;
+	struct scmp_arg_cmp conditions[2];
 } allowed[] = {
 	/* The channel. */
 	WHERE(read, 0, WORKER_FD_REQUEST),
@@ -57,9 +45,12 @@ static const struct rule {
 	WHERE(fstat, 0, WORKER_FD_MODULE),
 	WHERE(close, 0, WORKER_FD_MODULE),
 
-	/* Memory, never both writable and executable. */
-	WITHOUT(mmap, 2, PROT_EXEC),
-	WITHOUT(mmap, 2, PROT_WRITE),
+	/*
+	 * Memory, never both writable and executable. Nor shared: all of such a mapping's pages
+	 * stay while one of them is mapped, so the limit on addresses would not count them.
+	 */
+	PRIVATE_MMAP_WITHOUT(PROT_EXEC),
+	PRIVATE_MMAP_WITHOUT(PROT_WRITE),
 	WITHOUT(mprotect, 2, PROT_EXEC),
 	WHERE(madvise, 2, MADV_DONTNEED),
 	ANY(brk),
@@ -101,8 +92,8 @@ static bool export_filter(int fd)
 	error = seccomp_attr_set(filter, SCMP_FLTATR_ACT_BADARCH, SCMP_ACT_KILL_PROCESS);
 	for (const struct rule *rule = allowed; !error && rule < allowed + ARRAY_SIZE(allowed);
 	     rule++)
-		error = seccomp_rule_add_array(filter, SCMP_ACT_ALLOW, rule->call, rule->conditions,
-					       &rule->condition);
+		error = seccomp_rule_add_array(filter, SCMP_ACT_ALLOW, rule->call, rule->count,
+					       rule->conditions);
 
 	if (!error)
 		error = seccomp_export_bpf(filter, fd);

@@ -29,8 +29,10 @@ struct grid_limits {
 };
 
 static const struct grid_limits awb_limits = { 80, 60, 6, 0 };
-static const struct grid_limits filter_limits = { 32, 24, 7, IPU3_UAPI_GRID_Y_START_EN };
 static const struct grid_limits ae_limits = { 32, 24, 7, 0 };
+
+/* The kernel's header allows cells of 128 pixels, which Intel's forbid for a silicon fault. */
+static const struct grid_limits filter_limits = { 32, 24, 6, IPU3_UAPI_GRID_Y_START_EN };
 
 static bool is_within(int value, int lowest, int highest)
 {
