@@ -142,6 +142,26 @@ TEST_F(Imgu, ReportsGridsThatTheDriverShouldHaveRefused)
 	EXPECT_THAT(pipe.violation, HasSubstr("overruns"));
 }
 
+TEST_F(Imgu, WarnsOfFocusCellsThatIntelForbids)
+{
+	ASSERT_EQ(start({ { 2592, 1944 },
+			  { 2592, 1944 },
+			  { 2592, 1944 },
+			  { 2560, 1920 },
+			  { 2560, 1920 },
+			  { 2560, 1920 } }),
+		  IMGU_STARTS);
+	params.use.acc_af = 1;
+	params.acc_param.af.grid_cfg = { 16, 16, 6, 6, 1, 10, 2 | IPU3_UAPI_GRID_Y_START_EN, 0, 0 };
+
+	EXPECT_EQ(imgu_pipe_set_params(&pipe, &params), 0);
+	EXPECT_STREQ(pipe.warning, "");
+
+	params.acc_param.af.grid_cfg.block_width_log2 = 7;
+	EXPECT_EQ(imgu_pipe_set_params(&pipe, &params), 0);
+	EXPECT_THAT(pipe.warning, HasSubstr("cells of over 64 pixels"));
+}
+
 TEST_F(Imgu, Linux61TakesMoreRowsInAGridWithinOneStripe)
 {
 	ASSERT_EQ(start(hd, KERNEL_6_12), IMGU_STARTS);

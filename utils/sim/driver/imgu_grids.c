@@ -10,6 +10,9 @@
 #define STRIPE_OVERLAP 256
 #define STRIPE_GUARD 10
 
+/* Intel's af_public.h and awb_fr_public.h lower it from 7, for a fault in the silicon. */
+#define MAX_CELL_LOG2 6
+
 #define STATS_BYTES(member) sizeof(((struct ipu3_uapi_stats_3a *)NULL)->member)
 #define REFUSE(reason, ...) (snprintf(reason, IMGU_REASON_BYTES, __VA_ARGS__), false)
 
@@ -121,6 +124,11 @@ static void report_hazards(struct imgu_pipe *pipe, const struct grid_kind *kind,
 		snprintf(pipe->warning, sizeof(pipe->warning),
 			 "the %s grid ends at column %d, beyond the BDS width of %u", kind->name,
 			 grid_right(grid), pipe->geometry.bds.width);
+
+	if (most(grid.block_width_log2, grid.block_height_log2) > MAX_CELL_LOG2)
+		snprintf(pipe->warning, sizeof(pipe->warning),
+			 "the %s grid has cells of over %d pixels a side", kind->name,
+			 1 << MAX_CELL_LOG2);
 }
 
 void imgu_grids_report_hazards(struct imgu_pipe *pipe, struct ipu3_uapi_flags use)
