@@ -41,7 +41,8 @@ shading:
 
 # A guess: the matrix measured for the OV8865, whose white points are close, at 80% of its strength.
 # The owner's own matrix for this sensor is nearly the identity, but was set by eye to suit a much
-# steeper tone curve than sRGB.
+# steeper tone curve than sRGB. Under that curve a full matrix made skin pink, and raised the colour
+# noise by a quarter.
 colour_matrix:
   matrices:
     - kelvin: 5400
