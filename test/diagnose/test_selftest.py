@@ -89,16 +89,14 @@ def test_every_secret_is_recovered_and_the_picture_is_then_right(seed, machine):
 
     report = selftest(*hardware)
     assert {key: str(value) for key, value in report["profile"].items()} == secrets
-
-    # This one is measured, but the profile cannot hold it: see docs/first-run.md.
-    hardware += ["--assume", "stats-tap=after-shading"]
     assert difference(picture(*hardware, options=["--vflip"])[::-1], right) < 8
 
 
 def test_without_the_selftest_such_hardware_gives_a_wrong_picture(machine):
     plain = ["--machine", machine(SLY)]
     right = picture(*plain)
-    for secret in ("gamma-spacing=even", "black-level-bits=10", "shading-unit=256"):
+    for secret in ("gamma-spacing=even", "black-level-bits=10", "shading-unit=256",
+                   "stats-tap=before-shading"):
         assert difference(picture(*plain, "--assume", secret), right) > 16, secret
     assert difference(picture(*plain, options=["--vflip"])[::-1], right) > 16
 
@@ -190,7 +188,7 @@ def test_a_reading_that_fits_no_hypothesis_is_shown_but_not_saved(machine, confi
     assert int(odd["matrix-unit"].split()[1].rstrip(",")) == pytest.approx(6000, rel=0.01)
 
     assert set(saved(config)["imgu"]) == {
-        "picture-latency", "black-level-bits", "gamma-spacing", "stats-padding"}
+        "picture-latency", "black-level-bits", "gamma-spacing", "stats-padding", "stats-tap"}
     assert saved(config)["sensors"]["ov5670"]["delays"] == {"gain": 1, "vblank": 2}
 
 

@@ -46,6 +46,7 @@ static const struct field config_fields[] = {
 	CONFIG(profile.matrix_unit),
 	CONFIG(profile.stats_padding),
 	CONFIG(profile.picture_latency),
+	CONFIG(profile.stats_tap),
 	CONFIG(feeder),
 	CONFIG(bds),
 	CONFIG(gdc),

@@ -117,6 +117,22 @@ static void judge_padding(const struct bench *bench, struct results *results)
 	results_keep(results, NULL, key, json_object_new_string(padding));
 }
 
+static void judge_tap(struct results *results, double gain)
+{
+	static const char key[] = "stats-tap";
+	const char *tap = gain > 1.05 ? "after-shading" : "before-shading";
+
+	if (gain < 0.95) {
+		results_missed(results, key, OUTCOME_UNEXPECTED,
+			       "a shading gain scaled the statistics by %.2f", gain);
+		return;
+	}
+
+	results_found(results, key, json_object_new_string(tap),
+		      "a shading entry of %d scaled them by %.2f", TRIAL_SHADING, gain);
+	results_keep(results, NULL, key, json_object_new_string(tap));
+}
+
 static void set_grid(struct ipu3_uapi_params *params)
 {
 	params->use.acc_awb = 1;
@@ -141,7 +157,7 @@ static void set_grid(struct ipu3_uapi_params *params)
 int measure_statistics(struct bench *bench, struct results *results)
 {
 	struct ipu3_uapi_params params = { .use.obgrid_param = 1 };
-	double unshaded, gain;
+	double unshaded;
 	int ret;
 
 	paint_ramp(bench);
@@ -164,14 +180,6 @@ int measure_statistics(struct bench *bench, struct results *results)
 	if (ret)
 		return ret;
 
-	gain = value_per_code(bench, PADDED_CELLS) / unshaded;
-	if (gain < 0.95)
-		results_missed(results, "stats-tap", OUTCOME_UNEXPECTED,
-			       "a shading gain scaled the statistics by %.2f", gain);
-	else
-		results_found(
-			results, "stats-tap",
-			json_object_new_string(gain > 1.05 ? "after-shading" : "before-shading"),
-			"a shading entry of %d scaled them by %.2f", TRIAL_SHADING, gain);
+	judge_tap(results, value_per_code(bench, PADDED_CELLS) / unshaded);
 	return 0;
 }
