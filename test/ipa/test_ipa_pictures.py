@@ -37,7 +37,10 @@ def test_a_photograph_full_of_orange_keeps_its_brightness_and_its_whites(name, t
 
 @pytest.mark.parametrize("name", ["Indoor1", "Outdoor1", "Outdoor4"])
 def test_the_chart_in_a_real_bayer_frame_has_grey_greys(name, tmp_path):
-    result = lab(capture(outside(f"raw/{name}_2592x1536_8bit_GRBG.raw"), tmp_path))
+    # The name tells the virtual sensor the frame's true black level.
+    scene = tmp_path / "frame_black12.5_2592x1536_8bit_GRBG.raw"
+    scene.symlink_to(outside(f"raw/{name}_2592x1536_8bit_GRBG.raw").resolve())
+    result = lab(capture(scene, tmp_path))
     with outside("raw/chart-patches.csv").open() as file:
         patches = [row for row in csv.reader(file) if row[0] == name and 20 <= int(row[1]) <= 22]
 

@@ -8,7 +8,7 @@
  * - bright zones, which are more often white than dark ones are;
  * - the spread of all colours, which centres a little to the warm and green side of the light;
  * - the highest red and blue, which a white thing has even where it is small;
- * - the amount of light, since only daylight is very bright.
+ * - plants, and a great amount of light, which both mean daylight.
  *
  * Colours vote only near themselves, so a large orange object does not drag the answer as it drags
  * a mean.
@@ -18,7 +18,7 @@
 /* In the frame's own units, one step of the means is 1/256. */
 #define MIN_LEVEL 0.004f
 #define MIN_EDGE 0.002f
-#define MAX_CLIPPED 0.02f
+#define MAX_LEVEL 0.9f
 #define MIN_USABLE_SHARE 0.02f
 
 /* How much each term counts. Chosen on Gehler and Shi's photographs; none is critical. */
@@ -28,7 +28,8 @@
 #define SPREAD_BITS 8.0f
 #define TOO_WARM_BITS 12.0f
 #define TOO_COOL_BITS 1.6f
-#define NOT_DAYLIGHT_BITS 5.0f
+#define NOT_DAYLIGHT_BITS 10.0f
+#define DAYLIGHT_KELVIN 6500
 #define PENALTY_STOPS 0.4f
 #define VOTE_FLOOR 0.002f
 
@@ -48,10 +49,19 @@ static const struct chroma light_blur = { 0.05f, 0.035f };
 /* From the middle of a scene's colours to its light. */
 static const struct chroma spread_shift = { 0.17f, 0.1f };
 
+struct samples {
+	size_t width;
+	size_t count;
+	const float *red;
+	const float *blue;
+	float green[ZONES_MAX];
+	float usable[ZONES_MAX]; /* 1 if the zone's colour can be trusted, else 0 */
+};
+
 /* Lights beyond candles and blue shade are rare, but not impossible. */
 static float rarity(float kelvin)
 {
-	return lerpf(0.02f, 1, minf(rampf(kelvin, 2000, 2700), rampf(kelvin, 10000, 7000)));
+	return lerpf(0.02f, 1, minf(rampf(kelvin, 1900, 2400), rampf(kelvin, 10000, 7000)));
 }
 
 void illuminant_prior_init(struct illuminant_prior *prior, const struct white_locus *locus)
@@ -61,7 +71,7 @@ void illuminant_prior_init(struct illuminant_prior *prior, const struct white_lo
 	float lights_share = locus->light_count / (locus->light_count + LIGHTS_TO_TRUST);
 	const struct chroma none = { 0 };
 
-	prior->daylight_cool = locus_at_kelvin(locus, 4500).cool;
+	prior->daylight = locus_at_kelvin(locus, DAYLIGHT_KELVIN);
 	prior->origin.cool = middle.cool - BIN_STOPS * MAP_COLUMNS / 2;
 	prior->origin.tint = middle.tint - BIN_STOPS * MAP_ROWS / 2;
 
@@ -92,38 +102,52 @@ static void add_score(float *restrict score, const float *map, float total, floa
 		score[i] += power * fast_log2(map[i] * scale + VOTE_FLOOR);
 }
 
-/* Gives 1 for each zone whose colour can be trusted, else 0. Returns how many can. */
-static float find_usable(const struct zones *zones, size_t count, float *restrict usable)
+/*
+ * A white thing clips in green first, while its red and blue still tell how warm the light is. So
+ * a clipped green is replaced by the green that white would have. Returns the usable zones.
+ */
+static float take_samples(const struct zones *zones, float white_tint,
+			  struct samples *restrict samples)
 {
+	float green_scale = exp2f(-white_tint);
 	float total = 0;
 
-	for (size_t i = 0; i < count; i++) {
-		float lowest = minf(minf(zones->mean[RED][i], zones->mean[BLUE][i]),
-				    zones->mean[GREEN][i]);
+	samples->width = zones->lattice.width;
+	samples->count = samples->width * zones->lattice.height;
+	samples->red = zones->mean[RED];
+	samples->blue = zones->mean[BLUE];
 
-		usable[i] = (lowest > MIN_LEVEL) & (zones->clipped[i] < MAX_CLIPPED);
-		total += usable[i];
+	for (size_t i = 0; i < samples->count; i++) {
+		float red = zones->mean[RED][i], blue = zones->mean[BLUE][i];
+		float green = zones->mean[GREEN][i];
+		float white_green = sqrtf(red * blue) * green_scale;
+		float is_clipped = (zones->clipped[i] > 0) & (green > MAX_LEVEL);
+
+		samples->green[i] = maxf(green, white_green * is_clipped);
+		samples->usable[i] = (minf(minf(red, blue), green) > MIN_LEVEL) &
+				     ((maxf(red, blue) < MAX_LEVEL) | (zones->clipped[i] == 0));
+		total += samples->usable[i];
 	}
 
 	return total;
 }
 
 /* An edge counts if all three channels step the same way. */
-static void find_edges(const struct zones *zones, const float *usable, size_t step,
-		       struct chroma origin, struct votes *restrict votes)
+static void find_edges(const struct samples *samples, size_t step, struct chroma origin,
+		       struct votes *restrict votes)
 {
-	size_t width = zones->lattice.width;
+	size_t width = samples->width;
 
-	votes->count = width * zones->lattice.height - step;
+	votes->count = samples->count - step;
 	for (size_t i = 0; i < votes->count; i++) {
-		float green = zones->mean[GREEN][i + step] - zones->mean[GREEN][i];
+		float green = samples->green[i + step] - samples->green[i];
 		float sign = copysignf(1, green);
-		float red = sign * (zones->mean[RED][i + step] - zones->mean[RED][i]);
-		float blue = sign * (zones->mean[BLUE][i + step] - zones->mean[BLUE][i]);
+		float red = sign * (samples->red[i + step] - samples->red[i]);
+		float blue = sign * (samples->blue[i + step] - samples->blue[i]);
 		float counts = minf(minf(red, blue), sign * green) > MIN_EDGE;
 
 		place_vote(votes, i, origin, fabsf(red), fabsf(green), fabsf(blue));
-		votes->weight[i] = counts * usable[i] * usable[i + step] *
+		votes->weight[i] = counts * samples->usable[i] * samples->usable[i + step] *
 				   sqrtf(fabsf(red + sign * green + blue));
 	}
 
@@ -132,16 +156,15 @@ static void find_edges(const struct zones *zones, const float *usable, size_t st
 		votes->weight[i] = 0;
 }
 
-static void score_edges(float *score, const struct zones *zones, const float *usable,
-			struct chroma origin)
+static void score_edges(float *score, const struct samples *samples, struct chroma origin)
 {
 	float map[MAP_SIZE] = { 0 };
 	struct votes votes;
 	float total;
 
-	find_edges(zones, usable, 1, origin, &votes);
+	find_edges(samples, 1, origin, &votes);
 	total = map_add_votes(map, &votes);
-	find_edges(zones, usable, zones->lattice.width, origin, &votes);
+	find_edges(samples, samples->width, origin, &votes);
 	total += map_add_votes(map, &votes);
 
 	/* The few edges of a blank wall are noise, and get a say to match. */
@@ -150,20 +173,19 @@ static void score_edges(float *score, const struct zones *zones, const float *us
 		  EDGE_POWER * total / (total + EDGE_DOUBT * votes.count));
 }
 
-static void score_zones(float *score, const struct zones *zones, const float *usable,
-			struct chroma origin)
+static void score_zones(float *score, const struct samples *samples, struct chroma origin)
 {
 	float bright[MAP_SIZE] = { 0 }, spread[MAP_SIZE] = { 0 };
 	struct votes votes;
 	float total;
 
-	votes.count = (size_t)zones->lattice.width * zones->lattice.height;
+	votes.count = samples->count;
 	for (size_t i = 0; i < votes.count; i++) {
-		float red = zones->mean[RED][i], blue = zones->mean[BLUE][i];
-		float green = zones->mean[GREEN][i];
+		float red = samples->red[i], blue = samples->blue[i];
+		float green = samples->green[i];
 
 		place_vote(&votes, i, origin, red, green, blue);
-		votes.weight[i] = usable[i] * (red + green + blue) * (red + green + blue);
+		votes.weight[i] = samples->usable[i] * (red + green + blue) * (red + green + blue);
 	}
 
 	total = map_add_votes(bright, &votes);
@@ -171,7 +193,7 @@ static void score_zones(float *score, const struct zones *zones, const float *us
 	add_score(score, bright, total, BRIGHT_POWER);
 
 	/* The root counts colours more than their areas. */
-	memcpy(votes.weight, usable, votes.count * sizeof(*usable));
+	memcpy(votes.weight, samples->usable, votes.count * sizeof(float));
 	map_add_votes(spread, &votes);
 	for (size_t i = 0; i < MAP_SIZE; i++)
 		spread[i] = sqrtf(spread[i]);
@@ -200,25 +222,40 @@ static void penalise(float *score, struct chroma origin, float cool, float warme
 			score[row * MAP_COLUMNS + column] -= bits[column];
 }
 
-static void score_peaks(float *score, const struct zones *zones, const float *usable,
-			struct chroma origin)
+static void score_peaks(float *score, const struct samples *samples, struct chroma origin)
 {
-	size_t count = (size_t)zones->lattice.width * zones->lattice.height;
-	float red = 0, green = 0, blue = 0, lit = 0;
+	float red = 0, green = 0, blue = 0, sum = 0, lit = 0;
 	float trust;
 
-	for (size_t i = 0; i < count; i++) {
-		red = maxf(red, zones->mean[RED][i] * usable[i]);
-		green = maxf(green, zones->mean[GREEN][i]);
-		blue = maxf(blue, zones->mean[BLUE][i] * usable[i]);
-		lit += zones->mean[GREEN][i] > 0;
+	for (size_t i = 0; i < samples->count; i++) {
+		red = maxf(red, samples->red[i] * samples->usable[i]);
+		green = maxf(green, samples->green[i]);
+		blue = maxf(blue, samples->blue[i] * samples->usable[i]);
+		sum += samples->green[i];
+		lit += samples->green[i] > 0;
 	}
 
-	/* What is ten times as bright as the rest is a window or a lamp, with a light of its own.
-	 */
-	trust = rampf(log2f(green * lit / (zones->level * count)), 3.3f, 2);
+	/* What is ten times as bright as the rest is a window or a lamp, with its own light. */
+	trust = rampf(log2f(green * lit / sum), 3.3f, 2);
 	penalise(score, origin, chroma_from_ratios(red, blue).cool, trust * TOO_WARM_BITS,
 		 trust * TOO_COOL_BITS);
+}
+
+/* The share of the zones that have the yellowish green of plants in daylight. */
+static float foliage_share(const struct samples *samples, struct chroma daylight)
+{
+	float red_scale = 1 / chroma_red(daylight), blue_scale = 1 / chroma_blue(daylight);
+	float sum = 0;
+
+	for (size_t i = 0; i < samples->count; i++) {
+		float red = samples->red[i] * red_scale, blue = samples->blue[i] * blue_scale;
+		float green = samples->green[i];
+
+		sum += samples->usable[i] *
+		       ((red < 1.05f * green) & (red > 0.6f * green) & (blue < 0.75f * green));
+	}
+
+	return sum / samples->count;
 }
 
 static struct chroma likeliest(const float *score, struct chroma origin, const float cool_range[2])
@@ -252,18 +289,21 @@ static struct chroma likeliest(const float *score, struct chroma origin, const f
 bool illuminant_estimate(const struct illuminant_prior *prior, const struct zones *zones, float lux,
 			 const float cool_range[2], struct chroma *light)
 {
-	size_t count = (size_t)zones->lattice.width * zones->lattice.height;
-	float usable[ZONES_MAX] = { 0 }, score[MAP_SIZE];
+	float white_tint = prior->origin.tint + BIN_STOPS * MAP_ROWS / 2;
+	struct samples samples = { 0 };
+	float usable = take_samples(zones, white_tint, &samples);
+	float score[MAP_SIZE], outdoors;
 
-	if (find_usable(zones, count, usable) <= MIN_USABLE_SHARE * count)
+	if (usable <= MIN_USABLE_SHARE * samples.count)
 		return false;
 
 	memcpy(score, prior->score, sizeof(score));
-	score_edges(score, zones, usable, prior->origin);
-	score_zones(score, zones, usable, prior->origin);
-	score_peaks(score, zones, usable, prior->origin);
-	penalise(score, prior->origin, prior->daylight_cool,
-		 NOT_DAYLIGHT_BITS * rampf(lux, 2000, 8000), 0);
+	score_edges(score, &samples, prior->origin);
+	score_zones(score, &samples, prior->origin);
+	score_peaks(score, &samples, prior->origin);
+	outdoors = maxf(rampf(lux, 2000, 8000) / 2,
+			rampf(foliage_share(&samples, prior->daylight), 0.1f, 0.4f));
+	penalise(score, prior->origin, prior->daylight.cool, NOT_DAYLIGHT_BITS * outdoors, 0);
 	*light = likeliest(score, prior->origin, cool_range);
 
 	return true;

@@ -6,7 +6,7 @@
 
 struct illuminant_prior {
 	struct chroma origin; /* of the map of candidates */
-	float daylight_cool;  /* at its warmest */
+	struct chroma daylight;
 	float score[MAP_SIZE];
 };
 
