@@ -3,10 +3,15 @@
 #pragma once
 
 #include <math.h>
+#include <stddef.h>
 #include <stdint.h>
 #include <string.h>
 
 #include "common/util.h"
+
+#define LANES 4
+
+typedef float lanes __attribute__((vector_size(LANES * sizeof(float))));
 
 static inline float minf(float a, float b)
 {

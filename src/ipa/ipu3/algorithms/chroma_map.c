@@ -1,7 +1,10 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "chroma_map.h"
 
+/* In bins. */
 #define MAX_RADIUS 7
+#define MAX_SHIFT 5
+#define MARGIN (MAX_RADIUS + MAX_SHIFT)
 
 static void add_vote(float *map, float column, float row, float weight)
 {
@@ -42,31 +45,62 @@ float map_add_votes(float *map, const struct votes *votes)
 	return total;
 }
 
-/* Adds a bell of height 1 about each of the values, which are "stride" apart, and moves it. */
-static void blur_along(const float *from, float *restrict to, int stride, float sigma, float shift)
+/* A bell of height 1, as the weights of the bins from "first" on. */
+struct bell {
+	int first;
+	int taps;
+	float weight[2 * MAX_RADIUS + 1];
+};
+
+static struct bell bell_of(float sigma, float shift)
 {
 	int radius = MIN((int)(2.5f * sigma / BIN_STOPS + 1), MAX_RADIUS);
-	int centre = (int)lroundf(shift / BIN_STOPS);
+	int centre = CLAMP((int)lroundf(shift / BIN_STOPS), -MAX_SHIFT, MAX_SHIFT);
+	struct bell bell = { .first = -centre - radius, .taps = 2 * radius + 1 };
 
-	memset(to, 0, MAP_SIZE * sizeof(*to));
-	for (int tap = centre - radius; tap <= centre + radius; tap++) {
-		float distance = (tap * BIN_STOPS - shift) / sigma;
-		float weight = expf(-distance * distance / 2);
-		int length = stride == 1 ? MAP_COLUMNS : MAP_SIZE;
-		int offset = tap * stride;
+	for (int tap = 0; tap < bell.taps; tap++) {
+		float distance = ((bell.first + tap) * BIN_STOPS + shift) / sigma;
 
-		for (int start = 0; start < MAP_SIZE; start += length)
-			for (int i = MAX(offset, 0); i < length + MIN(offset, 0); i++)
-				to[start + i] += weight * from[start + i - offset];
+		bell.weight[tap] = expf(-distance * distance / 2);
 	}
+
+	return bell;
+}
+
+/* Sums weighted runs of bins that begin "stride" apart. The row of sums fits in registers. */
+static void sum_taps(float *to, const float *from, ptrdiff_t stride, const float *weight, int taps)
+{
+	lanes sums[MAP_COLUMNS / LANES] = { 0 };
+
+	for (int tap = 0; tap < taps; tap++, from += stride) {
+		for (size_t i = 0; i < ARRAY_SIZE(sums); i++) {
+			lanes bins;
+
+			memcpy(&bins, from + i * LANES, sizeof(bins));
+			sums[i] += weight[tap] * bins;
+		}
+	}
+
+	memcpy(to, sums, sizeof(sums));
 }
 
 void map_blur(float *map, struct chroma sigma, struct chroma shift)
 {
-	float half[MAP_SIZE];
+	struct bell across = bell_of(sigma.cool, shift.cool), down = bell_of(sigma.tint, shift.tint);
+	float padded[MAP_ROWS][MARGIN + MAP_COLUMNS + MARGIN] = { 0 };
 
-	blur_along(map, half, 1, sigma.cool, shift.cool);
-	blur_along(half, map, MAP_COLUMNS, sigma.tint, shift.tint);
+	for (ptrdiff_t row = 0; row < MAP_ROWS; row++) {
+		ptrdiff_t top = row + down.first, skipped = MAX(-top, 0);
+		int taps = MIN(down.taps, MAP_ROWS - top) - skipped;
+
+		if (taps > 0)
+			sum_taps(padded[row] + MARGIN, map + (top + skipped) * MAP_COLUMNS,
+				 MAP_COLUMNS, down.weight + skipped, taps);
+	}
+
+	for (size_t row = 0; row < MAP_ROWS; row++)
+		sum_taps(map + row * MAP_COLUMNS, padded[row] + MARGIN + across.first, 1,
+			 across.weight, across.taps);
 }
 
 float map_sum(const float *map)

@@ -24,8 +24,6 @@
 #define GUARD_STEP 0.75f
 
 /* One histogram holds four sums, so that a zone costs one vector addition. */
-typedef float lanes __attribute__((vector_size(16)));
-
 enum lane {
 	WEIGHTED, /* by the metering mode */
 	ROOT,	  /* the same, times the square root of luma */

@@ -75,16 +75,7 @@ static struct lattice merge_lattice(struct lattice lattice, unsigned int merged)
 	return lattice;
 }
 
-typedef uint8_t cell_bytes __attribute__((vector_size(CELL_BYTES)));
 typedef uint16_t cell_sums __attribute__((vector_size(CELL_BYTES * 2)));
-
-static cell_sums load_cell(const uint8_t *cell)
-{
-	cell_bytes bytes;
-
-	memcpy(&bytes, cell, sizeof(bytes));
-	return __builtin_convertvector(bytes, cell_sums);
-}
 
 /* Each zone is the sum of four cells; when none are merged, of one cell four times. */
 static void decode_row(const struct cells *cells, unsigned int merged, unsigned int row,
@@ -92,17 +83,20 @@ static void decode_row(const struct cells *cells, unsigned int merged, unsigned 
 {
 	const uint8_t *cell = cells->first + cells->stride_bytes * row * merged;
 	size_t down = cells->stride_bytes * (merged - 1);
-	size_t right = CELL_BYTES * (merged - 1);
-	unsigned int width = zones->lattice.width;
-	unsigned int first = row * width;
-	uint16_t sums[ZONES_MAX_WIDTH][CELL_BYTES];
+	size_t width = zones->lattice.width, first = row * width;
+	uint16_t pairs[MAX_CELLS_WIDTH * CELL_BYTES], sums[ZONES_MAX_WIDTH][CELL_BYTES];
 	const float unit = 1.0f / (4 * 256);
 
-	for (unsigned int x = 0; x < width; x++, cell += CELL_BYTES * merged) {
-		cell_sums sum = load_cell(cell) + load_cell(cell + right) + load_cell(cell + down) +
-				load_cell(cell + down + right);
+	for (size_t i = 0; i < width * merged * CELL_BYTES; i++)
+		pairs[i] = cell[i] + cell[i + down];
 
-		memcpy(sums[x], &sum, sizeof(sum));
+	for (size_t x = 0; x < width; x++) {
+		cell_sums left, right;
+
+		memcpy(&left, pairs + x * merged * CELL_BYTES, sizeof(left));
+		memcpy(&right, pairs + ((x + 1) * merged - 1) * CELL_BYTES, sizeof(right));
+		left += right;
+		memcpy(sums[x], &left, sizeof(left));
 	}
 
 	for (size_t x = 0; x < width; x++) {
