@@ -102,6 +102,20 @@ TEST_P(AnyDelay, FollowsEightfoldSteps)
 	}
 }
 
+TEST(Exposure, DigitalGainLiftsTheFramesThatAStartHasBegun)
+{
+	Camera camera;
+
+	camera.scene.lux = 200;
+	Frame last = camera.run(20);
+
+	ASSERT_LT(camera.frames[0].level, 0.7 * last.level);
+	for (size_t i : { 1, 2 }) {
+		EXPECT_EQ(camera.frames[i].time_s, camera.frames[0].time_s);
+		EXPECT_NEAR(camera.frames[i].level, last.level, 0.2 * last.level);
+	}
+}
+
 TEST(Exposure, DigitalGainFillsWholeGainSteps)
 {
 	Camera camera(with_config(coarse_gain_camera()));

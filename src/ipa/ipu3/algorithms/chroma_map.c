@@ -86,7 +86,8 @@ static void sum_taps(float *to, const float *from, ptrdiff_t stride, const float
 
 void map_blur(float *map, struct chroma sigma, struct chroma shift)
 {
-	struct bell across = bell_of(sigma.cool, shift.cool), down = bell_of(sigma.tint, shift.tint);
+	struct bell across = bell_of(sigma.cool, shift.cool),
+		    down = bell_of(sigma.tint, shift.tint);
 	float padded[MAP_ROWS][MARGIN + MAP_COLUMNS + MARGIN] = { 0 };
 
 	for (ptrdiff_t row = 0; row < MAP_ROWS; row++) {

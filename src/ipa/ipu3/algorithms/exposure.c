@@ -243,6 +243,7 @@ static void exposure_prepare(void *self, struct context *context, const struct f
 
 	/* Clipping makes a frame meter too dark, and compensation would feed on that. */
 	total_s = minf(total_s, maxf(exposure->burnout_s, exposure->current_s));
+	exposure->planner.is_starting = exposure->phase == STARTING;
 	planner_prepare(&exposure->planner, context, frame, total_s);
 
 	if (is_all_manual(&frame->next_controls))

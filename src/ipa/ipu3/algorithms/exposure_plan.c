@@ -1,6 +1,9 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 #include "exposure_plan.h"
 
+/* One frame with this much more light is some 6% brighter to the eye. */
+#define HARMLESS_FLASH 1.15f
+
 static struct shot fixed_shot(const struct planner *planner,
 			      const struct ipu3cam_controls *controls)
 {
@@ -94,6 +97,33 @@ static float planned_digital_gain(const struct planner *planner, const struct co
 		      1, planner->tuning.max_digital_gain);
 }
 
+static bool is_all_automatic(const struct ipu3cam_controls *controls)
+{
+	return controls->exposure_time_mode != IPU3CAM_MODE_MANUAL &&
+	       controls->analogue_gain_mode != IPU3CAM_MODE_MANUAL;
+}
+
+/*
+ * The ImgU acts two frames before the sensor can, so at a start it makes up what those frames lack.
+ * It leaves most of a longer time to the sensor: were that to come early, the frame would flash.
+ */
+static float catch_up_gain(const struct planner *planner, const struct context *context,
+			   const struct frame *frame)
+{
+	const struct split *newest = &planner->plans[0].split;
+	struct shot wanted = sensor_shot(&context->sensor, &newest->settings);
+	struct shot next = sensor_shot(&context->sensor, frame_next_settings(frame));
+
+	if (!planner->is_starting || !is_all_automatic(&frame->next_controls) ||
+	    !is_all_automatic(&frame->sensor_controls) ||
+	    frame->next_controls.exposure_value != frame->sensor_controls.exposure_value)
+		return 1;
+
+	next.time_s = maxf(next.time_s, wanted.time_s / HARMLESS_FLASH);
+	return minf(shot_total_s(wanted) * newest->digital_gain / shot_total_s(next),
+		    planner->tuning.max_digital_gain);
+}
+
 static void set_digital_gain(const struct planner *planner, struct context *context,
 			     const struct frame *frame)
 {
@@ -103,7 +133,8 @@ static void set_digital_gain(const struct planner *planner, struct context *cont
 		maxf(maxf(colour[RED], colour[BLUE]), 1) / minf(minf(colour[RED], colour[BLUE]), 1);
 	float gain = is_all_manual(controls) && HAS_CONTROL(controls, DIGITAL_GAIN)
 			     ? controls->digital_gain
-			     : planned_digital_gain(planner, context, frame);
+			     : maxf(planned_digital_gain(planner, context, frame),
+				    catch_up_gain(planner, context, frame));
 
 	gain = context->has_imgu ? maxf(minf(gain, MAX_CHANNEL_GAIN / spread), 1) : 1;
 	context->processing.digital_gain = gain;

@@ -18,6 +18,7 @@ struct planner {
 	struct split_tuning tuning;
 	struct shot held; /* the last automatic values */
 	float held_digital_gain;
+	bool is_starting;
 	struct plan plans[PLANS]; /* the newest first */
 };
 
