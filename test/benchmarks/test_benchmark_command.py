@@ -41,7 +41,9 @@ def figures(output, start):
 
 
 def test_every_row_is_printed():
-    result = run(*COMPARE, "--rounds", 1, "--frames", 8, status=None, timeout=800)
+    # All but "sim", which renders 300 frames in real time.
+    measures = ["cpu", "counts", "start", "memory", "size", "ipa", "unpack", "planner"]
+    result = run(*COMPARE, "--rounds", 1, "--frames", 8, *measures, status=None, timeout=800)
 
     assert result.returncode == (3 if "MISSED" in result.stdout else 0), result.stderr
     for start, count in ROWS.items():

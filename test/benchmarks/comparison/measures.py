@@ -224,6 +224,15 @@ def planner(this: Round) -> None:
         this.samples.add(Row(f"Planner: {job} (us)", 1), OURS, float(median_us))
 
 
+def sim(this: Round) -> None:
+    """the virtual IPU3's own speed"""
+    output = run_meson_benchmark("sim-frame-rate")
+    labels = ["Virtual IPU3: frames a second", "  of the sensor's", "  server CPU a frame (ms)",
+              "  the same, stepped and without pixels"]
+    for label, value in zip(labels, re.findall(r"\d+\.\d+", output)):
+        this.samples.add(Row(label, 1), OURS, float(value))
+
+
 MEASURES: dict[str, Callable[[Round], None]] = {
     measure.__name__: measure
-    for measure in (cpu, counts, start, memory, size, ipa, unpack, planner)}
+    for measure in (cpu, counts, start, memory, size, ipa, unpack, planner, sim)}
