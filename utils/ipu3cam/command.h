@@ -22,6 +22,9 @@ command_fn command_capture, command_convert, command_disable, command_doctor, co
 PRINTF_LIKE(1, 2) int fail(const char *format, ...);
 PRINTF_LIKE(1, 2) int fail_usage(const char *format, ...);
 
+/* Likewise, where the command goes on but the result is not quite what was asked for. */
+PRINTF_LIKE(1, 2) void warning(const char *format, ...);
+
 /* For the '?' and ':' of getopt_long(), called with a leading ':' in its option string. */
 int fail_option(int option, char **argv);
 

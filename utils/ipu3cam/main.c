@@ -1,11 +1,13 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
 #include <errno.h>
+#include <fcntl.h>
 #include <getopt.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 #include "command.h"
 
@@ -33,11 +35,20 @@ static const struct command {
 
 static const struct command *current;
 
-PRINTF_LIKE(1, 0) static void complain(const char *format, va_list arguments)
+PRINTF_LIKE(2, 0) static void complain(const char *kind, const char *format, va_list arguments)
 {
-	fprintf(stderr, "ipu3cam%s%s: ", current ? " " : "", current ? current->name : "");
+	fprintf(stderr, "ipu3cam%s%s: %s", current ? " " : "", current ? current->name : "", kind);
 	vfprintf(stderr, format, arguments);
 	fputc('\n', stderr);
+}
+
+void warning(const char *format, ...)
+{
+	va_list arguments;
+
+	va_start(arguments, format);
+	complain("warning: ", format, arguments);
+	va_end(arguments);
 }
 
 int fail(const char *format, ...)
@@ -45,7 +56,7 @@ int fail(const char *format, ...)
 	va_list arguments;
 
 	va_start(arguments, format);
-	complain(format, arguments);
+	complain("", format, arguments);
 	va_end(arguments);
 
 	return EXIT_FAILURE;
@@ -56,7 +67,7 @@ int fail_usage(const char *format, ...)
 	va_list arguments;
 
 	va_start(arguments, format);
-	complain(format, arguments);
+	complain("", format, arguments);
 	va_end(arguments);
 	fprintf(stderr, "Try 'ipu3cam%s%s --help'.\n", current ? " " : "",
 		current ? current->name : "");
@@ -66,8 +77,14 @@ int fail_usage(const char *format, ...)
 
 int fail_option(int option, char **argv)
 {
+	const char *next = argv[optind];
+
 	if (option == ':')
 		return fail_usage("%s needs a value", argv[optind - 1]);
+
+	/* In a word such as -frames, getopt stops at the first letter and has not yet moved on. */
+	if (optopt && next && next[0] == '-' && next[1] == optopt)
+		return fail_usage("unknown option '%s'", next);
 
 	return fail_usage("unknown option '%s'", argv[optind - 1]);
 }
@@ -84,9 +101,15 @@ static void print_usage(FILE *to)
 
 static int run(int argc, char **argv)
 {
+	static char help_option[] = "--help";
+
 	if (argc < 2) {
 		print_usage(stderr);
 		return EXIT_USAGE;
+	}
+	if (argc == 3 && !strcmp(argv[1], "help")) {
+		argv[1] = argv[2];
+		argv[2] = help_option;
 	}
 	if (!strcmp(argv[1], "--help") || !strcmp(argv[1], "-h") || !strcmp(argv[1], "help")) {
 		print_usage(stdout);
@@ -107,9 +130,27 @@ static int run(int argc, char **argv)
 	return fail_usage("unknown command '%s'", argv[1]);
 }
 
+/*
+ * A file that took the number of a closed standard descriptor would get our messages. The stand-in
+ * is opened the wrong way round, so that using it still fails.
+ */
+static int fill_closed_descriptors(void)
+{
+	for (int fd = STDIN_FILENO; fd <= STDERR_FILENO; fd++) {
+		if (fcntl(fd, F_GETFD) < 0 &&
+		    open("/dev/null", fd == STDIN_FILENO ? O_WRONLY : O_RDONLY) != fd)
+			return fail("cannot open /dev/null: %s", strerror(errno));
+	}
+
+	return 0;
+}
+
 int main(int argc, char **argv)
 {
-	int status = run(argc, argv);
+	int status = fill_closed_descriptors();
+
+	if (!status)
+		status = run(argc, argv);
 
 	if (fflush(stdout) || ferror(stdout))
 		return fail("cannot write to standard output: %s", strerror(errno));

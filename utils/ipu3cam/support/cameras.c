@@ -35,8 +35,8 @@ static bool is_called(const struct ipu3cam_camera *camera, const char *name)
 	if (ipu3cam_camera_get_info(camera, &info))
 		return false;
 
-	return !strcmp(name, info.id) || !strcmp(name, info.model) ||
-	       !strcmp(name, name_of(location_names, info.location));
+	return !strcmp(name, info.id) || !strcasecmp(name, info.model) ||
+	       !strcasecmp(name, name_of(location_names, info.location));
 }
 
 struct ipu3cam_camera *find_camera(struct ipu3cam_context *context, const char *name)
