@@ -5,7 +5,6 @@
 #include <getopt.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
 
 #include "command.h"
 #include "picture/sink.h"
@@ -59,15 +58,6 @@ static bool ends_with(const char *text, const char *ending)
 	size_t length = strlen(text);
 
 	return length >= strlen(ending) && !strcasecmp(text + length - strlen(ending), ending);
-}
-
-static bool is_same_file(const char *first, const char *second)
-{
-	struct stat one, other;
-
-	return !strcmp(first, second) ||
-	       (!stat(first, &one) && !stat(second, &other) && S_ISREG(one.st_mode) &&
-		one.st_dev == other.st_dev && one.st_ino == other.st_ino);
 }
 
 static bool writes_to_stdout(const struct replay *replay)

@@ -132,6 +132,38 @@ int output_finish(struct output_file *file, int status)
 	return status;
 }
 
+static bool stat_folder(const char *path, struct stat *folder)
+{
+	char copy[PATH_MAX];
+
+	snprintf(copy, sizeof(copy), "%s", path);
+	return !stat(dirname(copy), folder);
+}
+
+static const char *last_part(const char *path)
+{
+	const char *slash = strrchr(path, '/');
+
+	return slash ? slash + 1 : path;
+}
+
+bool is_same_file(const char *first, const char *second)
+{
+	struct stat one, other;
+	bool comparable;
+
+	if (!strcmp(first, second))
+		return true;
+
+	if (!stat(first, &one) && !stat(second, &other))
+		comparable = S_ISREG(one.st_mode);
+	else
+		comparable = !strcmp(last_part(first), last_part(second)) &&
+			     stat_folder(first, &one) && stat_folder(second, &other);
+
+	return comparable && one.st_dev == other.st_dev && one.st_ino == other.st_ino;
+}
+
 int make_parent_folders(const char *path)
 {
 	char folder[PATH_MAX];

@@ -26,4 +26,7 @@ void output_discard(struct output_file *file);
 /* Commits an open file if status is 0, else discards it. Returns the status that results. */
 int output_finish(struct output_file *file, int status);
 
+/* Whether writing to the one name would replace what the other names. Neither need exist. */
+bool is_same_file(const char *first, const char *second);
+
 int make_parent_folders(const char *path);
