@@ -72,6 +72,26 @@ def test_colours_survive_a_dng(colours, order):
     assert abs(read("out.ppm") - colours)[4::8, 4::8].max() <= 2
 
 
+def test_a_dng_keeps_a_black_level_for_each_colour():
+    blacks = (20, 40, 60, 20)
+    dng_tags = [(33421, "H", 2, (2, 2)), (33422, "B", 4, ORDERS["GRBG"]), (50713, "H", 2, (2, 2)),
+                (50714, "H", 4, blacks), (50717, "H", 1, 1023),
+                (50728, "2I", 3, (1, 1) * 3)]
+    tifffile.imwrite("a.dng", np.tile(np.reshape(blacks, (2, 2)), (4, 4)).astype(np.uint16),
+                     photometric="cfa", extratags=dng_tags)
+    convert("a.dng", "b.dng")
+    convert("b.dng", "out.png")
+    assert read("out.png").max() == 0
+
+
+@pytest.mark.parametrize("name, red_at", [("a_96x40_BGGR.raw", 1), ("a_96x40_8bit_RGGB.raw", 0)])
+def test_an_output_is_what_its_name_says(colours, name, red_at):
+    assert not convert("in.png", name).stderr
+    convert(name, "a.dng")
+    red = tifffile.imread("a.dng")[red_at::8, red_at::8]
+    assert np.corrcoef(red.ravel(), colours[::8, ::8, 0].ravel() ** 2.2)[0, 1] > 0.99
+
+
 def test_nv12_is_limited_range_bt601(colours, tmp_path):
     Image.fromarray(colours[:, :64]).save("narrow.png")
     convert("narrow.png", "a.nv12")
@@ -165,6 +185,7 @@ def test_a_full_disk_leaves_no_file(pixels, name):
     (["--size", "102x40", "in.raw", "none/a.png"], 1, "No such file"),
     (["--size", "102x40", "--order", "RGB", "in.raw", "a.png"], 2, "GRBG"),
     (["--size", "102x40", "--stride", "10", "in.raw", "a.png"], 1, "192"),
+    (["--size", "102x40", "--to", "png", "in.raw", "./in.raw"], 2, "destroy"),
     (["none.png", "a.nv12"], 1, "No such file"),
     ([".", "a.nv12"], 1, "ordinary file"),
     (["--colour"], 2, "--colour"),

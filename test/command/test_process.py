@@ -60,6 +60,15 @@ def test_main_viewfinder_and_statistics(frame, latency, tmp_path):
     assert stats[1] > 2 * stats[0], "the first cell is red"
 
 
+def test_a_finished_picture_keeps_its_colours():
+    process("-o", "a.png", "in.png")
+    assert_like_the_input("a.png")
+
+
+def test_a_sensor_with_no_tuning_is_named(frame):
+    assert "no tuning for 'ov5963'" in process("--sensor", "ov5963", "-o", "a.png", frame).stderr
+
+
 def test_still_mode_uses_what_video_mode_measured(frame):
     process("--black-level", "0", "--main", "320x240", "-o", "video.png", frame)
     process("--black-level", "0", "--main", "320x240", "-o", "still.png", "--mode", "still", frame)
@@ -115,6 +124,9 @@ def test_a_short_second_file_leaves_no_output(frame):
     (["--order", "mono"], 1, "monochrome"),
     (["--size", "320x240"], 1, "107520"),
     (["in.png"], 1, "'#'"),
+    (["--viewfinder", "./a.png"], 2, "two outputs"),
+    (["--viewfinder", "in_640x480_BGGR.raw"], 2, "destroy"),
+    (["--viewfinder", "a.jpg"], 2, "'jpg'"),
 ])
 def test_mistakes_are_named(frame, arguments, status, cause):
     assert cause in process("-o", "a.png", *arguments, frame, status=status).stderr

@@ -14,6 +14,16 @@ static const char help[] =
 	"\nA raw picture loses nothing in dng, pgm or raw16, or with --mosaic. Otherwise it is\n"
 	"developed into a plain colour picture.\n";
 
+/* A picture that is not raw has no order of its own, and can take any. */
+static void choose_order(const struct source *source, const struct sink *sink,
+			 struct picture *picture)
+{
+	struct named_layout named = layout_from_name(sink->pattern);
+
+	if (picture->kind != PICTURE_RAW && !source->options->has_order && named.has_order)
+		picture->raw.order = named.order;
+}
+
 static int convert(struct source *source, struct sink *sink)
 {
 	int status = 0;
@@ -25,7 +35,11 @@ static int convert(struct source *source, struct sink *sink)
 	for (size_t i = 0; i < source->frame_count && !status; i++) {
 		struct picture picture;
 
-		status = source_read(source, &picture) || sink_write_picture(sink, &picture);
+		status = source_read(source, &picture);
+		if (!status) {
+			choose_order(source, sink, &picture);
+			status = sink_write_picture(sink, &picture);
+		}
 		picture_free(&picture);
 	}
 
@@ -61,6 +75,8 @@ int command_convert(int argc, char **argv)
 
 	if (argc - optind != 2)
 		return fail_usage("give one input and one output");
+	if (is_same_file(argv[optind], argv[optind + 1]))
+		return fail_usage("writing %s would destroy the input", argv[optind + 1]);
 
 	status = source_open(&source, argv[optind], &options);
 	if (!status)

@@ -107,6 +107,25 @@ static int check_options(const struct job *job)
 	return 0;
 }
 
+static int check_names(const struct job *job, char **inputs)
+{
+	const char *outputs[] = { job->picture_names[MAIN], job->picture_names[VIEWFINDER],
+				  job->stats_name };
+
+	for (size_t i = 0; i < ARRAY_SIZE(outputs); i++) {
+		for (char **input = inputs; outputs[i] && *input; input++) {
+			if (is_same_file(outputs[i], *input))
+				return fail_usage("writing %s would destroy an input", outputs[i]);
+		}
+		for (size_t j = 0; outputs[i] && j < i; j++) {
+			if (outputs[j] && is_same_file(outputs[i], outputs[j]))
+				return fail_usage("%s is given for two outputs", outputs[i]);
+		}
+	}
+
+	return 0;
+}
+
 static int read_params(struct job *job)
 {
 	struct ipu3_uapi_params *params = &job->ipa.params;
@@ -278,11 +297,16 @@ static int prepare(struct job *job)
 
 	for (int i = MAIN; i <= VIEWFINDER; i++) {
 		const char *name = job->picture_names[i];
+		int status;
+
+		if (!name)
+			continue;
 
 		/* A name with no ending gets what the ImgU makes. */
-		if (name && sink_open(&job->sinks[i], name,
-				      strchr(basename(name), '.') ? NULL : "nv12", "the format"))
-			return EXIT_FAILURE;
+		status = sink_open(&job->sinks[i], name,
+				   strchr(basename(name), '.') ? NULL : "nv12", "the format");
+		if (status)
+			return status;
 		job->sinks[i].ycbcr = job->source.ycbcr;
 	}
 
@@ -320,7 +344,7 @@ int command_process(int argc, char **argv)
 
 	if (optind == argc)
 		return fail_usage("give a raw file to process");
-	if (check_options(&job))
+	if (check_options(&job) || check_names(&job, argv + optind))
 		return EXIT_USAGE;
 
 	status = prepare(&job);

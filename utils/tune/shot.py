@@ -149,10 +149,10 @@ def read_converted(path: Path, details: Details) -> tuple[np.ndarray, int, float
         with tifffile.TiffFile(plain) as file:
             tags, mosaic = file.pages[0].tags, file.asarray()
             pattern, white = tags.valueof("CFAPattern"), tags.valueof("WhiteLevel")
-            numerator, denominator = tags.valueof("BlackLevel", (0, 1))
+            blacks = tags.valueof("BlackLevel", (0, 1))
 
     details.order = "".join("RGB"[colour] for colour in pattern) if pattern else "mono"
-    return mosaic, white, numerator / denominator
+    return mosaic, white, float(np.mean(np.divide(blacks[::2], blacks[1::2])))
 
 
 def read_words(path: Path, size: tuple[int, ...], bits: int) -> np.ndarray:

@@ -33,8 +33,11 @@ static void find_gains(const struct picture *raw, float gains[3])
 	for (uint32_t y = 0; y < raw->size.height; y++) {
 		const uint16_t *row = picture_row(raw, y);
 
-		for (uint32_t x = 0; x < raw->size.width; x++)
-			sums[bayer_colour(raw->raw.order, x, y)] += row[x] - raw->raw.black;
+		for (uint32_t x = 0; x < raw->size.width; x++) {
+			unsigned int colour = bayer_colour(raw->raw.order, x, y);
+
+			sums[colour] += row[x] - raw->raw.black[colour];
+		}
 	}
 
 	for (int colour = 0; colour < 3; colour += 2)
@@ -71,11 +74,13 @@ static void develop_colour(const struct picture *raw, struct picture *out, const
 {
 	static const float identity[9] = { 1, 0, 0, 0, 1, 0, 0, 0, 1 };
 	const float *matrix = raw->raw.colour_matrix[0] ? raw->raw.colour_matrix : identity;
-	float black = raw->raw.black, scale = 1 / (raw->white - black);
+	const float *black = raw->raw.black;
 	uint16_t *sample = out->samples;
 	float gains[3], rgb[3];
 
 	find_gains(raw, gains);
+	for (int i = 0; i < 3; i++)
+		gains[i] /= raw->white - black[i];
 
 	for (uint32_t y = 0; y < raw->size.height; y++) {
 		for (uint32_t x = 0; x < raw->size.width; x++) {
@@ -83,7 +88,7 @@ static void develop_colour(const struct picture *raw, struct picture *out, const
 
 			/* Clipping before the matrix keeps burnt-out areas white. */
 			for (int i = 0; i < 3; i++)
-				rgb[i] = fminf((rgb[i] - black) * scale * gains[i], 1);
+				rgb[i] = fminf((rgb[i] - black[i]) * gains[i], 1);
 			for (const float *m = matrix; m < matrix + 9; m += 3)
 				*sample++ = look_up(curve,
 						    m[0] * rgb[0] + m[1] * rgb[1] + m[2] * rgb[2]);
@@ -93,7 +98,7 @@ static void develop_colour(const struct picture *raw, struct picture *out, const
 
 static void develop_grey(const struct picture *raw, struct picture *out, const uint8_t *curve)
 {
-	float black = raw->raw.black, scale = 1 / (raw->white - black);
+	float black = raw->raw.black[1], scale = 1 / (raw->white - black);
 
 	for (size_t i = 0; i < (size_t)raw->size.width * raw->size.height; i++)
 		out->samples[i] = look_up(curve, (raw->samples[i] - black) * scale);
@@ -107,9 +112,11 @@ int picture_develop(struct picture *picture)
 
 	if (picture->kind != PICTURE_RAW)
 		return 0;
-	if (!(picture->raw.black >= 0 && picture->raw.black < picture->white))
-		return fail("the black level, %g, must be below white, %u", picture->raw.black,
-			    picture->white);
+	for (const float *black = picture->raw.black; black < picture->raw.black + 3; black++) {
+		if (!(*black >= 0 && *black < picture->white))
+			return fail("the black level, %g, must be below white, %u", *black,
+				    picture->white);
+	}
 	if (picture_allocate(&developed, mono ? PICTURE_GREY : PICTURE_RGB, picture->size, 255))
 		return EXIT_FAILURE;
 
@@ -139,10 +146,10 @@ int picture_make_raw(struct picture *picture)
 	if (picture_allocate(&mosaic, PICTURE_RAW, picture->size, RAW_WHITE))
 		return EXIT_FAILURE;
 
-	black = picture->raw.black * RAW_WHITE / picture->white;
+	black = picture->raw.black[1] * RAW_WHITE / picture->white;
 	mosaic.raw = (struct raw_details){
 		.order = picture->raw.order,
-		.black = black,
+		.black = { black, black, black },
 		.colour_gains = { 1, 1 },
 	};
 

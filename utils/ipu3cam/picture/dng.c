@@ -14,6 +14,7 @@
 #define PHOTOMETRIC_LINEAR_RAW 34892
 #define ILLUMINANT_D65 21
 #define ISO_AT_UNITY_GAIN 100
+#define UNKNOWN_MODEL "unknown"
 
 static const float xyz_to_srgb[9] = {
 	3.2404542f, -1.5371385f, -0.4985314f, -0.9692660f, 1.8760108f,
@@ -121,10 +122,25 @@ static uint64_t write_exif(TIFF *tiff, const struct raw_details *raw)
 	return offset;
 }
 
+static void write_black(TIFF *tiff, const struct raw_details *raw)
+{
+	float levels[4];
+	bool alike = true;
+
+	for (int i = 0; i < 4; i++) {
+		levels[i] = raw->black[bayer_colour(raw->order, i % 2, i / 2)];
+		alike &= levels[i] == levels[0];
+	}
+
+	if (!alike)
+		TIFFSetField(tiff, TIFFTAG_BLACKLEVELREPEATDIM, (uint16_t[]){ 2, 2 });
+	TIFFSetField(tiff, TIFFTAG_BLACKLEVEL, alike ? 1 : 4, levels);
+}
+
 static void write_tags(TIFF *tiff, const struct picture *picture)
 {
 	const struct raw_details *raw = &picture->raw;
-	const char *model = *raw->model ? raw->model : "unknown";
+	const char *model = *raw->model ? raw->model : UNKNOWN_MODEL;
 
 	if (raw->exposure_us)
 		TIFFSetField(tiff, TIFFTAG_EXIFIFD, write_exif(tiff, raw));
@@ -143,7 +159,7 @@ static void write_tags(TIFF *tiff, const struct picture *picture)
 	TIFFSetField(tiff, TIFFTAG_SAMPLESPERPIXEL, 1);
 	TIFFSetField(tiff, TIFFTAG_COMPRESSION, COMPRESSION_NONE);
 	TIFFSetField(tiff, TIFFTAG_PLANARCONFIG, PLANARCONFIG_CONTIG);
-	TIFFSetField(tiff, TIFFTAG_BLACKLEVEL, 1, &raw->black);
+	write_black(tiff, raw);
 	TIFFSetField(tiff, TIFFTAG_WHITELEVEL, 1, &picture->white);
 
 	if (raw->order == IPU3CAM_BAYER_MONO)
@@ -287,12 +303,34 @@ static int read_samples(TIFF *tiff, const char *name, struct picture *picture, u
 	return status;
 }
 
+/* Four levels are those of a Bayer quad. Of any other pattern, all colours get the mean. */
+static void read_black(TIFF *tiff, struct raw_details *raw)
+{
+	uint16_t count;
+	float *levels;
+
+	if (!TIFFGetField(tiff, TIFFTAG_BLACKLEVEL, &count, &levels))
+		return;
+
+	for (unsigned int colour = 0; colour < 3; colour++) {
+		unsigned int taken = 0;
+		float sum = 0;
+
+		for (uint16_t i = 0; i < count; i++) {
+			if (count != 4 || bayer_colour(raw->order, i % 2, i / 2) == colour) {
+				sum += levels[i];
+				taken++;
+			}
+		}
+		raw->black[colour] = sum / MAX(taken, 1);
+	}
+}
+
 static int read_raw(TIFF *tiff, const char *name, struct picture *picture, struct raw_details *raw)
 {
 	uint16_t bits = 0, channels = 1, compression = COMPRESSION_NONE, count;
 	struct ipu3cam_size size = { 0 };
 	uint32_t white, *whites;
-	float *blacks;
 
 	TIFFGetField(tiff, TIFFTAG_IMAGEWIDTH, &size.width);
 	TIFFGetField(tiff, TIFFTAG_IMAGELENGTH, &size.height);
@@ -310,10 +348,7 @@ static int read_raw(TIFF *tiff, const char *name, struct picture *picture, struc
 	if (TIFFGetField(tiff, TIFFTAG_WHITELEVEL, &count, &whites) && count && whites[0])
 		white = MIN(white, whites[0]);
 
-	if (TIFFGetField(tiff, TIFFTAG_BLACKLEVEL, &count, &blacks)) {
-		for (uint16_t i = 0; i < count; i++)
-			raw->black += blacks[i] / count;
-	}
+	read_black(tiff, raw);
 
 	if (picture_allocate(picture, PICTURE_RAW, size, white))
 		return EXIT_FAILURE;
@@ -332,7 +367,7 @@ int picture_read_dng(FILE *stream, const char *name, struct picture *picture)
 	if (!tiff)
 		return fail("%s is not a DNG file, or is cut short", name);
 
-	if (TIFFGetField(tiff, TIFFTAG_MODEL, &model))
+	if (TIFFGetField(tiff, TIFFTAG_MODEL, &model) && strcmp(model, UNKNOWN_MODEL) != 0)
 		snprintf(raw.model, sizeof(raw.model), "%s", model);
 	read_colour_tags(tiff, &raw);
 

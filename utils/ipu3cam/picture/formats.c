@@ -2,6 +2,7 @@
 
 #include "formats.h"
 
+#include <ctype.h>
 #include <string.h>
 
 #include "../command.h"
@@ -13,6 +14,44 @@ static const char *const names[] = { "raw", "raw8", "raw16", "nv12", "grey",
 const char *format_name(enum file_format format)
 {
 	return names[format];
+}
+
+static void learn_word(struct named_layout *layout, const char *word)
+{
+	struct ipu3cam_size size;
+
+	if (parse_size(word, &size))
+		layout->size = size;
+	if (!strcasecmp(word, "8bit"))
+		layout->eight_bits = true;
+
+	for (int32_t order = 0; bayer_order_names[order]; order++) {
+		if (!strcasecmp(word, bayer_order_names[order])) {
+			layout->has_order = true;
+			layout->order = order;
+		}
+	}
+}
+
+struct named_layout layout_from_name(const char *file)
+{
+	struct named_layout layout = { 0 };
+	const char *word = basename(file);
+
+	while (*word) {
+		char text[16] = "";
+		size_t length = 0;
+
+		while (isalnum((unsigned char)word[length]))
+			length++;
+		if (length < sizeof(text))
+			memcpy(text, word, length);
+
+		learn_word(&layout, text);
+		word += length + !!word[length];
+	}
+
+	return layout;
 }
 
 int choose_format(const char *given, const char *option, const char *file, enum file_format *format)
@@ -31,6 +70,9 @@ int choose_format(const char *given, const char *option, const char *file, enum 
 		status = parse_name(names, "pnm", option, &value);
 	else
 		status = parse_name(names, ending + 1, "a file's ending", &value);
+
+	if (!given && value == FORMAT_RAW && layout_from_name(file).eight_bits)
+		value = FORMAT_RAW8;
 
 	*format = value;
 	return status;

@@ -3,6 +3,8 @@
 
 #include <stdbool.h>
 
+#include <ipu3cam/types.h>
+
 enum file_format {
 	FORMAT_RAW,   /* packed as the IPU3 does it */
 	FORMAT_RAW8,  /* a byte a pixel */
@@ -32,3 +34,13 @@ const char *format_name(enum file_format format);
 /* Takes the format given to "option", or if that is NULL the file's ending. Reports a failure. */
 int choose_format(const char *given, const char *option, const char *file,
 		  enum file_format *format);
+
+/* What a name such as chart_2592x1536_8bit_GRBG.raw says of a file with no header. */
+struct named_layout {
+	struct ipu3cam_size size; /* zero if it says nothing */
+	bool has_order;
+	int32_t order;
+	bool eight_bits;
+};
+
+struct named_layout layout_from_name(const char *file);

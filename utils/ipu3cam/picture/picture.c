@@ -7,6 +7,9 @@
 
 #include "../command.h"
 
+/* Metadata has black levels on a 16-bit scale. */
+#define BLACK_UNITS_IN_A_CODE 64.0f
+
 int picture_allocate(struct picture *picture, enum picture_kind kind, struct ipu3cam_size size,
 		     uint32_t white)
 {
@@ -47,7 +50,8 @@ void picture_rescale(struct picture *picture, uint32_t white)
 	for (size_t i = 0; i < count; i++)
 		picture->samples[i] = (MIN(picture->samples[i], old) * white + old / 2) / old;
 
-	picture->raw.black *= (float)white / old;
+	for (int colour = 0; colour < 3; colour++)
+		picture->raw.black[colour] *= (float)white / old;
 	picture->white = white;
 }
 
@@ -68,8 +72,11 @@ void raw_details_from_metadata(struct raw_details *raw, const struct ipu3cam_met
 {
 	const int32_t *levels = metadata->black_levels;
 
-	if (metadata->set & IPU3CAM_BIT(IPU3CAM_METADATA_BLACK_LEVELS))
-		raw->black = (levels[0] + levels[1] + levels[2] + levels[3]) / 4.0f / 64;
+	if (metadata->set & IPU3CAM_BIT(IPU3CAM_METADATA_BLACK_LEVELS)) {
+		raw->black[0] = levels[0] / BLACK_UNITS_IN_A_CODE;
+		raw->black[1] = (levels[1] + levels[2]) / (2 * BLACK_UNITS_IN_A_CODE);
+		raw->black[2] = levels[3] / BLACK_UNITS_IN_A_CODE;
+	}
 	if (metadata->set & IPU3CAM_BIT(IPU3CAM_METADATA_COLOUR_GAINS))
 		memcpy(raw->colour_gains, metadata->colour_gains, sizeof(raw->colour_gains));
 	if (metadata->set & IPU3CAM_BIT(IPU3CAM_METADATA_COLOUR_MATRIX))

@@ -18,8 +18,8 @@ enum picture_kind {
 
 /* What is known of how a raw picture was taken; zero where it is not. */
 struct raw_details {
-	int32_t order; /* enum ipu3cam_bayer_order */
-	float black;   /* on the scale of the samples */
+	int32_t order;	/* enum ipu3cam_bayer_order */
+	float black[3]; /* by bayer_colour(), on the scale of the samples */
 	float colour_gains[2];
 	float colour_matrix[9];
 	int32_t exposure_us;

@@ -7,6 +7,7 @@
 #include <string.h>
 
 #include "../command.h"
+#include "../support/fields.h"
 #include "codecs.h"
 
 static const char *number_mark(const struct sink *sink)
@@ -57,6 +58,28 @@ bool sink_keeps_all(const struct sink *sink)
 	return number_mark(sink) || format_is_bare(sink->format);
 }
 
+/* Whoever reads a file with no header believes its name. */
+static void check_name(const struct sink *sink, const struct frame_layout *layout)
+{
+	struct named_layout named = layout_from_name(sink->pattern);
+	struct ipu3cam_size size = layout->size;
+
+	if (named.size.width && memcmp(&named.size, &size, sizeof(size)) != 0)
+		warning("%s holds %ux%u, whatever its name says", sink->file.name, size.width,
+			size.height);
+	if (format_is_raw(layout->format) && named.has_order && named.order != layout->order)
+		warning("%s holds %s, whatever its name says", sink->file.name,
+			name_of(bayer_order_names, layout->order));
+}
+
+static void append_frame(struct sink *sink, const struct frame_layout *layout, const uint8_t *frame)
+{
+	if (!sink->count)
+		check_name(sink, layout);
+
+	frame_write(layout, frame, sink->file.stream);
+}
+
 static int write_bare(struct sink *sink, struct picture *picture)
 {
 	struct frame_layout layout = { .format = sink->format, .ycbcr = sink->ycbcr };
@@ -65,7 +88,7 @@ static int write_bare(struct sink *sink, struct picture *picture)
 	if (frame_from_picture(&layout, picture, &frame))
 		return EXIT_FAILURE;
 
-	frame_write(&layout, frame, sink->file.stream);
+	append_frame(sink, &layout, frame);
 	free(frame);
 	return 0;
 }
@@ -103,7 +126,7 @@ int sink_write_frame(struct sink *sink, const struct frame_layout *layout, const
 	if (layout->format == sink->format) {
 		if (open_file(sink))
 			return EXIT_FAILURE;
-		frame_write(layout, frame, sink->file.stream);
+		append_frame(sink, layout, frame);
 		return end_picture(sink);
 	}
 

@@ -2,7 +2,6 @@
 
 #include "source.h"
 
-#include <ctype.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <stdlib.h>
@@ -40,34 +39,6 @@ int source_parse_option(struct source_options *options, int option, char **argv)
 		return 0;
 	default:
 		return fail_option(option, argv);
-	}
-}
-
-/* Understands the words of a name such as chart_2592x1536_8bit_GRBG.raw. */
-static void learn_from_name(struct source *source)
-{
-	const char *word = basename(source->name);
-
-	while (*word) {
-		char text[16] = "";
-		struct ipu3cam_size size;
-		size_t length = 0;
-
-		while (isalnum((unsigned char)word[length]))
-			length++;
-		if (length < sizeof(text))
-			memcpy(text, word, length);
-		word += length + !!word[length];
-
-		if (parse_size(text, &size))
-			source->layout.size = size;
-		if (!strcasecmp(text, "8bit") && source->layout.format == FORMAT_RAW &&
-		    !source->options->format)
-			source->layout.format = FORMAT_RAW8;
-		for (int32_t order = 0; bayer_order_names[order]; order++) {
-			if (!strcasecmp(text, bayer_order_names[order]))
-				source->layout.order = order;
-		}
 	}
 }
 
@@ -124,6 +95,7 @@ static int count_frames(struct source *source, size_t length)
 
 int source_open(struct source *source, const char *name, const struct source_options *options)
 {
+	struct named_layout named = layout_from_name(name);
 	struct stat file;
 
 	*source = (struct source){ .name = name, .options = options, .frame_count = 1 };
@@ -139,12 +111,9 @@ int source_open(struct source *source, const char *name, const struct source_opt
 	if (!source->stream)
 		return fail("cannot read %s: %s", name, strerror(errno));
 
-	learn_from_name(source);
 	source->layout.ycbcr = options->ycbcr;
-	if (options->size.width)
-		source->layout.size = options->size;
-	if (options->has_order)
-		source->layout.order = options->order;
+	source->layout.size = options->size.width ? options->size : named.size;
+	source->layout.order = options->has_order ? options->order : named.order;
 
 	return format_is_bare(source->layout.format) ? count_frames(source, file.st_size) : 0;
 }
@@ -205,8 +174,8 @@ int source_read(struct source *source, struct picture *picture)
 
 	if (source->layout.format != FORMAT_DNG || options->has_order)
 		picture->raw.order = source->layout.order;
-	if (options->has_black)
-		picture->raw.black = options->black * picture->white / RAW_WHITE;
+	for (int colour = 0; options->has_black && colour < 3; colour++)
+		picture->raw.black[colour] = options->black * picture->white / RAW_WHITE;
 
 	return 0;
 }

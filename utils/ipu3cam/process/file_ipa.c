@@ -14,6 +14,13 @@
 #define GAIN_UNIT 16
 #define ASSUMED_EXPOSURE_US 10000
 
+/* For a frame made from a finished picture, which has no lens's shading or sensor's colours. */
+static const char plain_tuning[] = "version: 1\n"
+				   "white_balance:\n"
+				   "  white_points: [{ kelvin: 6500, white: [1, 1] }]\n"
+				   "shading:\n"
+				   "colour_matrix:\n";
+
 static struct ipu3cam_ipa_settings settings_of(const struct raw_details *raw)
 {
 	uint32_t lines = (raw->exposure_us ? raw->exposure_us : ASSUMED_EXPOSURE_US) / LINE_TIME_US;
@@ -81,6 +88,27 @@ static int run(struct file_ipa *ipa, const struct ipu3_uapi_stats_3a *stats)
 	return ret ? fail("the IPA failed: %s", strerror(-ret)) : 0;
 }
 
+static void choose_tuning(struct ipu3cam_ipa_session_options *session,
+			  const struct file_ipa_options *options, const struct raw_details *raw)
+{
+	const char *model = session->config->sensor.model;
+	char path[PATH_MAX];
+
+	session->tuning_path = options->tuning;
+	if (options->tuning)
+		return;
+
+	if (options->sensor || *raw->model) {
+		if (!ipu3cam_ipa_find_tuning(model, path, sizeof(path)) &&
+		    strcmp(model, "generic") != 0 && !strcmp(basename(path), "generic.yaml"))
+			warning("there is no tuning for '%s'; using the generic one", model);
+	} else if (raw->colour_gains[0] == 1 && raw->colour_gains[1] == 1) {
+		session->tuning_path = "the plain tuning";
+		session->tuning = plain_tuning;
+		session->tuning_bytes = strlen(plain_tuning);
+	}
+}
+
 int file_ipa_start(struct file_ipa *ipa, const struct file_ipa_options *options,
 		   const struct ipu3cam_pipecfg *plan, const struct raw_details *raw)
 {
@@ -92,10 +120,9 @@ int file_ipa_start(struct file_ipa *ipa, const struct file_ipa_options *options,
 		.gdc = plan->gdc,
 		.ycbcr = options->ycbcr,
 	};
-	const struct ipu3cam_ipa_session_options session = {
+	struct ipu3cam_ipa_session_options session = {
 		.struct_size = sizeof(session),
 		.config = &config,
-		.tuning_path = options->tuning,
 		.log = log_to_stderr,
 	};
 	int ret;
@@ -104,6 +131,7 @@ int file_ipa_start(struct file_ipa *ipa, const struct file_ipa_options *options,
 	config.sensor.bayer_order = raw->order;
 	snprintf(config.sensor.model, sizeof(config.sensor.model), "%s",
 		 options->sensor ? options->sensor : (*raw->model ? raw->model : "generic"));
+	choose_tuning(&session, options, raw);
 
 	ret = ipu3cam_ipa_session_create(&session, &ipa->session);
 	if (ret)
@@ -142,17 +170,23 @@ int file_ipa_turn(struct file_ipa *ipa, const struct ipu3_uapi_stats_3a *stats)
 
 void file_ipa_match_black(const struct file_ipa *ipa, struct picture *picture)
 {
-	size_t count = picture_row_samples(picture) * picture->size.height;
+	const float *black = picture->raw.black;
 	struct raw_details expected = { 0 };
-	float scale;
+	float scales[3];
 
 	picture_rescale(picture, RAW_WHITE);
 	raw_details_from_metadata(&expected, &ipa->output.processing);
-	scale = (RAW_WHITE - expected.black) / fmaxf(RAW_WHITE - picture->raw.black, 1);
+	for (int i = 0; i < 3; i++)
+		scales[i] = (RAW_WHITE - expected.black[i]) / fmaxf(RAW_WHITE - black[i], 1);
 
-	for (size_t i = 0; i < count; i++) {
-		float value = expected.black + (picture->samples[i] - picture->raw.black) * scale;
+	for (uint32_t y = 0; y < picture->size.height; y++) {
+		uint16_t *row = picture_row(picture, y);
 
-		picture->samples[i] = lrintf(fminf(fmaxf(value, 0), RAW_WHITE));
+		for (uint32_t x = 0; x < picture->size.width; x++) {
+			unsigned int i = bayer_colour(picture->raw.order, x, y);
+			float value = expected.black[i] + (row[x] - black[i]) * scales[i];
+
+			row[x] = lrintf(fminf(fmaxf(value, 0), RAW_WHITE));
+		}
 	}
 }
