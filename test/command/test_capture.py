@@ -96,9 +96,28 @@ def test_a_dng_says_how_it_was_taken():
         assert page.shape == (1944, 2592) and page.asarray().std() > 5
         assert page.tags["Model"].value == "ov5693"
         assert "".join("RGB"[c] for c in page.tags["CFAPattern"].value) == metadata()[0]["order"]
-        assert 8 < np.divide(*page.tags["BlackLevel"].value) < 24
+        blacks = page.tags["BlackLevel"].value
+        green, blue, red, _ = np.divide(blacks[::2], blacks[1::2])
+        assert [red, green, green, blue] == pytest.approx(
+            np.divide(metadata()[0]["black_levels"], 64), abs=0.01)
         assert np.divide(*exif["ExposureTime"]) == pytest.approx(0.008, rel=0.01)
         assert exif["ISOSpeedRatings"] == 200
+
+
+def test_a_single_raw_picture_is_focused_and_exposed_as_a_processed_one():
+    near = (*NO_PIXELS, "--distance", "0.2")
+    capture("-c", "back", "-s", "1632x1224", "-o", "a.raw", "--metadata", "raw.jsonl", machine=near)
+    capture("-c", "Back", "-s", "640x480", "--metadata", "m.jsonl", machine=near)
+    raw, processed = metadata("raw.jsonl")[0], metadata()[0]
+    assert raw["lens_dioptres"] == pytest.approx(5, abs=0.5)
+    assert raw["exposure_us"] == pytest.approx(processed["exposure_us"], rel=0.05)
+    assert "scaler_crop" not in raw and "digital_gain" not in raw
+
+
+def test_raw_needs_no_imgu():
+    machine = (*NO_PIXELS, "--fault", "no-firmware")
+    capture("-o", "a.raw", machine=machine)
+    assert "no ImgU" in capture("-o", "a.png", machine=machine, status=1).stderr
 
 
 def test_packed_raw_has_the_kernels_length():
@@ -126,6 +145,39 @@ def test_a_signal_keeps_the_whole_frames():
     assert os.path.getsize("a.nv12") == len(metadata()) * 320 * 240 * 3 // 2
 
 
+def test_progress_on_a_closed_standard_error_stays_out_of_the_file():
+    run(*sim(*NO_PIXELS), "sh", "-c", 'exec "$@" 2>&-', "sh",
+        IPU3CAM, "capture", "-s", "320x240", "-n", "3", "--progress", "-o", "a.nv12")
+    assert os.path.getsize("a.nv12") == 3 * 320 * 240 * 3 // 2
+
+
+def test_a_dead_stream_points_to_the_doctor():
+    machine = (*NO_PIXELS, "--fault", "sensor-silent=forever@8")
+    result = capture("-n", "30", "--metadata", "m.jsonl", machine=machine, status=1)
+    assert "stopped giving frames" in result.stderr and "doctor" in result.stderr
+    assert metadata()
+
+
+def test_a_test_pattern_is_not_waited_for():
+    capture("--control", "test_pattern=bars", "--metadata", "m.jsonl", machine=NO_PIXELS)
+    assert metadata()[0]["sequence"] < 10
+
+
+@pytest.mark.parametrize("arguments, warning", [
+    (["--fps", "30", "--zoom", "2", "--control", "saturation=2"], None),
+    (["--fps", "60"], "and 30.6 frames a second"),
+    (["--zoom", "9"], "zoom ends at 4.1"),
+    (["--control", "saturation=9"], "saturation is limited to between 0 and 2"),
+    (["--control", "digital_gain=2"], "counts only with exposure_us"),
+    (["--control", "colour_matrix=0,1,0,1,0,0,0,0,1"], "counts only with colour_gains"),
+    (["-o", "a_320x240.nv12"], "holds 640x480"),
+    (["-o", "a_BGGR.raw", "-s", "2592x1944"], "holds GBRG"),
+])
+def test_what_is_not_quite_as_asked_gets_a_warning(arguments, warning):
+    result = capture("-n", "1", "-s", "640x480", "-o", "a.nv12", *arguments, machine=NO_PIXELS)
+    assert warning in result.stderr if warning else not result.stderr
+
+
 @pytest.mark.parametrize("arguments, status, cause", [
     (["--camera", "7"], 1, "cameras 1 to 3"),
     (["--size", "9000x9000"], 1, "nearest size is"),
@@ -137,10 +189,17 @@ def test_a_signal_keeps_the_whole_frames():
     (["--control", "awb_mode=sunny"], 2, "daylight"),
     (["--control", "lens_dioptres=2"], 1, "ov5693 has no control lens_dioptres"),
     (["--metadata", "none/m.jsonl"], 1, "No such file"),
+    (["--metadata", "./a.png"], 2, "different files"),
+    (["--format", "dng", "--zoom", "2"], 1, "not raw"),
+    (["-frames", "3"], 2, "'-frames'"),
 ])
 def test_mistakes_are_named(arguments, status, cause):
     assert cause in capture("-o", "a.png", *arguments, status=status).stderr
     assert not os.listdir()
+
+
+def test_help_takes_a_command():
+    assert ipu3cam("help", "capture").stdout == ipu3cam("capture", "--help").stdout
 
 
 def test_the_example_program():

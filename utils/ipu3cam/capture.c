@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
 #include <getopt.h>
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -9,10 +10,12 @@
 #include "picture/sink.h"
 #include "support/fields.h"
 #include "support/stream.h"
+#include "support/stream_setup.h"
 
 #define MAX_SETTLING_FRAMES 90
 #define SETTLED_FRAMES_NEEDED 3
 #define EXIT_SIGNAL_BASE 128
+#define ZOOM_TOLERANCE 0.9f
 
 static const char help[] =
 	"Usage: ipu3cam capture [OPTION]... --output FILE\n\n"
@@ -47,6 +50,7 @@ struct capture {
 	struct ipu3cam_camera_info info;
 	struct sink sink;
 	struct output_file metadata;
+	bool metered_beside;
 	uint32_t seen, settled, taken, dropped, last_sequence;
 };
 
@@ -109,6 +113,12 @@ static void write_metadata(const struct capture *capture, const struct stream_fr
 	const struct ipu3cam_result *result = frame->result;
 	struct json_object *line = json_object_new_object();
 	const char *order = name_of(bayer_order_names, frame->layout.order);
+	struct ipu3cam_metadata metadata = result->metadata;
+
+	/* These would describe the metering stream. */
+	if (capture->metered_beside)
+		metadata.set &= ~(IPU3CAM_BIT(IPU3CAM_METADATA_SCALER_CROP) |
+				  IPU3CAM_BIT(IPU3CAM_METADATA_DIGITAL_GAIN));
 
 	json_object_object_add(line, "frame", json_object_new_int64(capture->taken));
 	json_object_object_add(line, "sequence", json_object_new_int64(result->sequence));
@@ -116,7 +126,7 @@ static void write_metadata(const struct capture *capture, const struct stream_fr
 	json_object_object_add(line, "size", size_to_json(frame->layout.size));
 	if (frame->layout.format == FORMAT_RAW)
 		json_object_object_add(line, "order", json_object_new_string(order));
-	add_metadata_to_json(line, &result->metadata);
+	add_metadata_to_json(line, &metadata);
 
 	fprintf(capture->metadata.stream, "%s\n", json_object_to_json_string(line));
 	json_object_put(line);
@@ -142,12 +152,23 @@ static void show_progress(const struct capture *capture, const struct stream_fra
 		capture->dropped, overwrite ? '\r' : '\n');
 }
 
+static void check_zoom(const struct capture *capture, struct ipu3cam_rect view)
+{
+	struct ipu3cam_rect whole = capture->info.active_area;
+	float zoom = fminf((float)whole.width / view.width, (float)whole.height / view.height);
+
+	if (zoom < ZOOM_TOLERANCE * capture->options->zoom)
+		warning("at this size the zoom ends at %.1f, since the ImgU cannot enlarge", zoom);
+}
+
 static enum stream_verdict on_frame(void *user_data, const struct stream_frame *frame)
 {
 	struct capture *capture = user_data;
 	uint32_t total = MAX(capture->options->frames, 1);
 	bool last = capture->taken + 1 == total;
 
+	if (!capture->seen)
+		check_zoom(capture, frame->result->metadata.scaler_crop);
 	if (!is_wanted(capture, &frame->result->metadata))
 		return STREAM_GO_ON;
 
@@ -168,51 +189,51 @@ static enum stream_verdict on_frame(void *user_data, const struct stream_frame *
 	return last ? STREAM_DONE : STREAM_GO_ON;
 }
 
-static int make_config(const struct capture *capture, const struct ipu3cam_camera *camera,
+/*
+ * Only the ImgU's statistics give focus, and an exposure that allows for shading. So a small
+ * stream runs beside the raw one, if it can. It needs no buffers.
+ */
+static bool add_metering_stream(const struct ipu3cam_camera *camera, struct ipu3cam_config *config)
+{
+	struct ipu3cam_config both = *config;
+
+	both.streams[both.stream_count++] = (struct ipu3cam_stream_config){
+		.format = IPU3CAM_FORMAT_NV12,
+		.size = { 640, 480 },
+	};
+	if (ipu3cam_camera_validate(camera, &both) < 0 || both.stream_count != 2 ||
+	    memcmp(both.streams, config->streams, sizeof(*both.streams)) != 0)
+		return false;
+
+	*config = both;
+	return true;
+}
+
+static int make_config(struct capture *capture, const struct ipu3cam_camera *camera,
 		       struct ipu3cam_config *config)
 {
 	const struct options *options = capture->options;
 	enum file_format format = options->output ? capture->sink.format : FORMAT_PNG;
 	bool mono = capture->info.bayer_order == IPU3CAM_BAYER_MONO;
 	bool raw = format_is_raw(format) || (format == FORMAT_PGM && !mono);
-	enum ipu3cam_role role = raw ? IPU3CAM_ROLE_RAW : IPU3CAM_ROLE_VIDEO;
-	struct ipu3cam_stream_config *stream = &config->streams[0];
-	int ret = ipu3cam_camera_default_config(camera, &role, 1, config);
 
-	if (ret < 0)
-		return fail("the camera has no such stream: %s", strerror(-ret));
+	if ((raw || mono) && options->zoom > 1)
+		return fail("only pictures from the ImgU can be zoomed, not raw or infrared ones");
+	if (default_stream(camera, raw ? IPU3CAM_ROLE_RAW : IPU3CAM_ROLE_VIDEO, config))
+		return EXIT_FAILURE;
 
-	if (options->size.width)
-		stream->size = options->size;
-	stream->ycbcr = options->ycbcr;
+	config->streams[0].ycbcr = options->ycbcr;
 	config->flags = options->flags;
 	config->zoom = options->zoom;
 	config->frame_duration_us = options->fps ? 1e6f / options->fps : 0;
 
-	ret = ipu3cam_camera_validate(camera, config);
-	if (ret < 0)
-		return fail("the camera cannot be set up like that: %s", strerror(-ret));
-	if (options->size.width && memcmp(&stream->size, &options->size, sizeof(stream->size)))
-		return fail("the %s cannot give %s%ux%u; the nearest size is %ux%u",
-			    capture->info.model, raw ? "raw " : "", options->size.width,
-			    options->size.height, stream->size.width, stream->size.height);
+	if (demand_size(camera, options->size, config))
+		return EXIT_FAILURE;
 	if ((config->flags & options->flags) != options->flags)
 		return fail("the %s cannot flip this picture", capture->info.model);
 
-	return 0;
-}
-
-static int check_controls(const struct capture *capture, const struct ipu3cam_camera *camera)
-{
-	struct ipu3cam_controls lowest, highest, defaults;
-
-	if (ipu3cam_camera_get_control_limits(camera, &lowest, &highest, &defaults))
-		return 0;
-
-	for (const struct field *field = control_fields; field->name; field++) {
-		if (capture->options->controls.set & ~lowest.set & IPU3CAM_BIT(field->bit))
-			return fail("the %s has no control %s", capture->info.model, field->name);
-	}
+	if (raw && !mono && !options->frames)
+		capture->metered_beside = add_metering_stream(camera, config);
 
 	return 0;
 }
@@ -225,7 +246,7 @@ static int capture_from(struct capture *capture, struct ipu3cam_context *context
 
 	capture->info.struct_size = sizeof(capture->info);
 	if (!camera || ipu3cam_camera_get_info(camera, &capture->info) ||
-	    make_config(capture, camera, &config) || check_controls(capture, camera))
+	    make_config(capture, camera, &config))
 		return EXIT_FAILURE;
 
 	if (capture->options->fps) {
@@ -301,7 +322,7 @@ int command_capture(int argc, char **argv)
 		return fail_usage("unexpected argument '%s'", argv[optind]);
 	if (!options.output && !options.metadata)
 		return fail_usage("give --output FILE, or --metadata FILE");
-	if (options.output && options.metadata && !strcmp(options.output, options.metadata))
+	if (options.output && options.metadata && is_same_file(options.output, options.metadata))
 		return fail_usage("--output and --metadata need different files");
 
 	return capture_with(&options);

@@ -65,6 +65,7 @@ command_sources = files(
   'support/output_file.c',
   'support/python.c',
   'support/stream.c',
+  'support/stream_setup.c',
   'support/sysfs.c',
   'support/tuning_in_use.c',
   'support/whole_file.c',

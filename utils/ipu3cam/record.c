@@ -16,6 +16,7 @@
 #include "support/fields.h"
 #include "support/output_file.h"
 #include "support/stream.h"
+#include "support/stream_setup.h"
 #include "support/tuning_in_use.h"
 #include "support/whole_file.h"
 
@@ -102,33 +103,6 @@ static enum stream_verdict on_frame(void *user_data, const struct stream_frame *
 	return last || recorder->failed || recorder->writer.error ? STREAM_DONE : STREAM_GO_ON;
 }
 
-static int make_config(const struct options *options, const struct ipu3cam_camera *camera,
-		       struct ipu3cam_config *config)
-{
-	const enum ipu3cam_role role = IPU3CAM_ROLE_VIDEO;
-	struct ipu3cam_size *size = &config->streams[0].size;
-	struct ipu3cam_controls lowest = { 0 };
-	int ret = ipu3cam_camera_default_config(camera, &role, 1, config);
-
-	if (ret >= 0 && options->size.width) {
-		*size = options->size;
-		ret = ipu3cam_camera_validate(camera, config);
-	}
-	if (ret < 0)
-		return fail("the camera has no such stream: %s", strerror(-ret));
-	if (options->size.width && memcmp(size, &options->size, sizeof(*size)) != 0)
-		return fail("the camera cannot give %ux%u; the nearest size is %ux%u",
-			    options->size.width, options->size.height, size->width, size->height);
-
-	ipu3cam_camera_get_control_limits(camera, &lowest, NULL, NULL);
-	for (const struct field *field = control_fields; field->name; field++) {
-		if (options->controls.set & ~lowest.set & IPU3CAM_BIT(field->bit))
-			return fail("the camera has no control %s", field->name);
-	}
-
-	return 0;
-}
-
 static int record_from(struct recorder *recorder, struct ipu3cam_context *context)
 {
 	const struct ipu3cam_observer observer = { sizeof(observer), recorder, on_begin, on_turn };
@@ -137,7 +111,8 @@ static int record_from(struct recorder *recorder, struct ipu3cam_context *contex
 	struct ipu3cam_config config = { .struct_size = sizeof(config) };
 	struct json_object *machine;
 
-	if (!camera || make_config(options, camera, &config) ||
+	if (!camera || default_stream(camera, IPU3CAM_ROLE_VIDEO, &config) ||
+	    demand_size(camera, options->size, &config) ||
 	    ipu3cam_camera_set_observer(camera, &observer))
 		return EXIT_FAILURE;
 

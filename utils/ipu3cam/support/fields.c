@@ -253,6 +253,10 @@ static bool is_searching(const struct ipu3cam_metadata *metadata, unsigned int i
 
 bool is_at_rest(const struct ipu3cam_metadata *metadata)
 {
+	/* The algorithms pause for a test pattern, in whatever state. */
+	if (metadata->set & IPU3CAM_BIT(IPU3CAM_METADATA_TEST_PATTERN) && metadata->test_pattern)
+		return true;
+
 	return !is_searching(metadata, IPU3CAM_METADATA_AE_STATE, metadata->ae_state) &&
 	       !is_searching(metadata, IPU3CAM_METADATA_AWB_STATE, metadata->awb_state) &&
 	       !is_searching(metadata, IPU3CAM_METADATA_AF_STATE, metadata->af_state);

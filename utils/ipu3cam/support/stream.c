@@ -14,6 +14,7 @@
 #include <linux/dma-buf.h>
 
 #include "../command.h"
+#include "stream_setup.h"
 
 #define MAX_BUFFERS 32
 
@@ -49,6 +50,13 @@ static void on_signal(int number)
 	interrupted_by = number;
 }
 
+static void give_up(struct stream *stream, int error)
+{
+	fail("the camera stopped giving frames: %s. 'ipu3cam doctor' may say why",
+	     strerror(-error));
+	stream->verdict = STREAM_FAILED;
+}
+
 static void queue(struct stream *stream, struct buffer *buffer,
 		  const struct ipu3cam_controls *controls)
 {
@@ -60,10 +68,8 @@ static void queue(struct stream *stream, struct buffer *buffer,
 	};
 	int ret = ipu3cam_camera_queue(stream->camera, &request);
 
-	if (ret) {
-		fail("cannot ask for a frame: %s", strerror(-ret));
-		stream->verdict = STREAM_FAILED;
-	}
+	if (ret)
+		give_up(stream, ret);
 }
 
 static void sync_for_reading(const struct buffer *buffer, uint64_t edge)
@@ -112,8 +118,7 @@ static void on_complete(void *user_data, const struct ipu3cam_result *result)
 		stream->verdict = deliver(stream, result, &next_controls);
 	} else if (result->status == -ENODEV || result->status == -ETIMEDOUT ||
 		   ++stream->failures_in_a_row == MAX_FAILURES_IN_A_ROW) {
-		fail("the camera stopped giving frames: %s", strerror(-result->status));
-		stream->verdict = STREAM_FAILED;
+		give_up(stream, result->status);
 	}
 
 	if (stream->verdict == STREAM_GO_ON)
@@ -220,7 +225,8 @@ int stream_run(struct ipu3cam_context *context, struct ipu3cam_camera *camera,
 	if (ret)
 		status = fail("cannot set up the camera: %s", strerror(-ret));
 	else
-		status = make_buffers(&stream) || run(&stream, context, controls);
+		status = check_controls(camera, controls) || make_buffers(&stream) ||
+			 run(&stream, context, controls);
 
 	free_buffers(&stream);
 	ipu3cam_camera_release(camera);
