@@ -4,8 +4,8 @@
  * virtual IPU3, and leaves probe.json in the working directory for comparison/runs.py.
  *
  * BENCHMARK_FIRST and BENCHMARK_LAST are the completed requests between which costs are counted.
- * BENCHMARK_LUMA has each picture's brightness noted, and BENCHMARK_IDLE_MS adds a pause at the
- * end.
+ * BENCHMARK_TIMES and BENCHMARK_LUMA have each frame's times and brightness noted, which takes
+ * memory. BENCHMARK_IDLE_MS adds a pause once the camera has stopped.
  */
 
 #include <chrono>
@@ -48,8 +48,8 @@ struct Findings {
 	std::map<std::string, Snapshot> snapshots;
 } findings;
 
-size_t first_request, last_request;
-bool notes_luma;
+size_t requests, first_request, last_request;
+bool notes_times, notes_luma;
 int cio2_fd = -1;
 int64_t ioctls;
 
@@ -160,12 +160,12 @@ void open_window()
 
 	note_processes(snapshot);
 	snapshot.merge(own_counts());
-	access("window-opens", F_OK);
+	(void)access("window-opens", F_OK);
 }
 
 void close_window()
 {
-	access("window-closes", F_OK);
+	(void)access("window-closes", F_OK);
 
 	Snapshot own = own_counts();
 	Snapshot &snapshot = findings.snapshots["last"];
@@ -196,16 +196,18 @@ void note_request(Request *request)
 	if (request->status() != Request::RequestComplete)
 		return;
 
-	findings.completed_ns.push_back(now_ns());
-	findings.sensor_timestamp_ns.push_back(
-		request->metadata().get(controls::SensorTimestamp).value_or(0));
+	if (notes_times) {
+		findings.completed_ns.push_back(now_ns());
+		findings.sensor_timestamp_ns.push_back(
+			request->metadata().get(controls::SensorTimestamp).value_or(0));
+	}
 	if (notes_luma)
 		findings.luma_thousandths.push_back(
 			mean_luma_thousandths(*request->buffers().begin()->second));
 
-	if (findings.completed_ns.size() == first_request)
+	if (++requests == first_request)
 		open_window();
-	else if (findings.completed_ns.size() == last_request)
+	else if (requests == last_request)
 		close_window();
 }
 
@@ -218,7 +220,7 @@ void note_ioctl(int fd, uint32_t request, const void *argument)
 		if (format->type == V4L2_BUF_TYPE_VIDEO_CAPTURE_MPLANE &&
 		    format->fmt.pix_mp.pixelformat != V4L2_PIX_FMT_NV12)
 			cio2_fd = fd;
-	} else if (request == VIDIOC_DQBUF && fd == cio2_fd) {
+	} else if (request == VIDIOC_DQBUF && fd == cio2_fd && notes_times) {
 		const timeval &end = static_cast<const v4l2_buffer *>(argument)->timestamp;
 
 		findings.frame_end_ns.push_back((end.tv_sec * INT64_C(1000000) + end.tv_usec) *
@@ -280,6 +282,7 @@ int Camera::configure(CameraConfiguration *config)
 {
 	first_request = setting("BENCHMARK_FIRST");
 	last_request = setting("BENCHMARK_LAST");
+	notes_times = setting("BENCHMARK_TIMES");
 	notes_luma = setting("BENCHMARK_LUMA");
 	for (Numbers *list :
 	     { &findings.frame_end_ns, &findings.sensor_timestamp_ns, &findings.completed_ns })

@@ -121,6 +121,7 @@ def run_cam(handler: str, stream: Stream, meter: str = "", idle_ms: int = 0,
     last = stream.warm_up + stream.frames
     settings = {"BENCHMARK_FIRST": str(stream.warm_up), "BENCHMARK_LAST": str(last),
                 "BENCHMARK_METER": meter, "BENCHMARK_IDLE_MS": str(idle_ms),
+                "BENCHMARK_TIMES": str(int(stream.clock == "real")),
                 "BENCHMARK_LUMA": str(int(stream.pixels))}
     if handler == ISOLATED:
         settings["LIBCAMERA_IPA_FORCE_ISOLATION"] = "1"
