@@ -48,6 +48,14 @@ static inline int32_t float_bits(float value)
 	return bits;
 }
 
+static inline float float_of_bits(int32_t bits)
+{
+	float value;
+
+	memcpy(&value, &bits, sizeof(value));
+	return value;
+}
+
 /* Good to 0.0002 for positive values. */
 static inline float fast_log2(float value)
 {
@@ -63,11 +71,8 @@ static inline float fast_exp2(float power)
 {
 	int32_t exponent = (int32_t)(power + 127);
 	float x = power + 127 - (float)exponent;
-	int32_t bits = exponent << 23;
-	float whole;
 
-	memcpy(&whole, &bits, sizeof(whole));
-	return whole * (1 + x * (0.69543f + x * (0.22694f + x * 0.07763f)));
+	return float_of_bits(exponent << 23) * (1 + x * (0.69543f + x * (0.22694f + x * 0.07763f)));
 }
 
 /* Colours vary about linearly with reciprocal temperature. This is its own inverse. */

@@ -6,16 +6,18 @@
 #define MAX_SHIFT 5
 #define MARGIN (MAX_RADIUS + MAX_SHIFT)
 
-static void add_vote(float *map, float column, float row, float weight)
+static inline void add_vote(float *map, float column, float row, float weight)
 {
 	int x = (int)column, y = (int)row;
-	float right = (column - x) * weight, left = weight - right, down = row - y;
+	float right = column - x, down = row - y;
+	lanes shares = (lanes){ 1 - right, right, 1 - right, right } *
+		       (lanes){ 1 - down, 1 - down, down, down } * weight;
 	float *bin = &map[y * MAP_COLUMNS + x];
 
-	bin[0] += left * (1 - down);
-	bin[1] += right * (1 - down);
-	bin[MAP_COLUMNS] += left * down;
-	bin[MAP_COLUMNS + 1] += right * down;
+	bin[0] += shares[0];
+	bin[1] += shares[1];
+	bin[MAP_COLUMNS] += shares[2];
+	bin[MAP_COLUMNS + 1] += shares[3];
 }
 
 static bool is_on_map(float column, float row)
@@ -32,17 +34,33 @@ void map_add(float *map, struct chroma origin, struct chroma chroma, float weigh
 		add_vote(map, column, row, weight);
 }
 
-float map_add_votes(float *map, const struct votes *votes)
+/* Once this is inlined, the two maps share a vote's arithmetic. */
+static inline float add_votes(float *map, float *counts, const struct votes *votes)
 {
 	float total = 0;
 
 	for (size_t i = 0; i < votes->count; i++) {
-		total += votes->weight[i];
-		if (votes->weight[i] > 0 && is_on_map(votes->column[i], votes->row[i]))
-			add_vote(map, votes->column[i], votes->row[i], votes->weight[i]);
+		float column = votes->column[i], row = votes->row[i], weight = votes->weight[i];
+
+		total += weight;
+		if (weight > 0 && is_on_map(column, row)) {
+			add_vote(map, column, row, weight);
+			if (counts)
+				add_vote(counts, column, row, 1);
+		}
 	}
 
 	return total;
+}
+
+float map_add_votes(float *map, const struct votes *votes)
+{
+	return add_votes(map, NULL, votes);
+}
+
+float map_add_and_count_votes(float *map, float *counts, const struct votes *votes)
+{
+	return add_votes(map, counts, votes);
 }
 
 /* A bell of height 1, as the weights of the bins from "first" on. */

@@ -31,6 +31,9 @@ void map_add(float *map, struct chroma origin, struct chroma chroma, float weigh
 /* Returns the weight of all the votes, on the map or off it. */
 float map_add_votes(float *map, const struct votes *votes);
 
+/* Likewise, and adds 1 to "counts" for each vote that has any weight. */
+float map_add_and_count_votes(float *map, float *counts, const struct votes *votes);
+
 /* Turns each bin into a bell of the same height, and moves it. */
 void map_blur(float *map, struct chroma sigma, struct chroma shift);
 

@@ -188,13 +188,11 @@ static void score_zones(float *score, const struct samples *samples, struct chro
 		votes.weight[i] = samples->usable[i] * (red + green + blue) * (red + green + blue);
 	}
 
-	total = map_add_votes(bright, &votes);
+	total = map_add_and_count_votes(bright, spread, &votes);
 	map_blur(bright, bright_blur, (struct chroma){ 0 });
 	add_score(score, bright, total, BRIGHT_POWER);
 
 	/* The root counts colours more than their areas. */
-	memcpy(votes.weight, samples->usable, votes.count * sizeof(float));
-	map_add_votes(spread, &votes);
 	for (size_t i = 0; i < MAP_SIZE; i++)
 		spread[i] = sqrtf(spread[i]);
 
@@ -224,21 +222,23 @@ static void penalise(float *score, struct chroma origin, float cool, float warme
 
 static void score_peaks(float *score, const struct samples *samples, struct chroma origin)
 {
-	float red = 0, green = 0, blue = 0, sum = 0, lit = 0;
-	float trust;
+	int32_t red = 0, green = 0, blue = 0;
+	float sum = 0, lit = 0, trust;
 
+	/* Positive floats are in the order of their bits, and only a maximum of those vectorises.
+	 */
 	for (size_t i = 0; i < samples->count; i++) {
-		red = maxf(red, samples->red[i] * samples->usable[i]);
-		green = maxf(green, samples->green[i]);
-		blue = maxf(blue, samples->blue[i] * samples->usable[i]);
+		red = MAX(red, float_bits(samples->red[i] * samples->usable[i]));
+		green = MAX(green, float_bits(samples->green[i]));
+		blue = MAX(blue, float_bits(samples->blue[i] * samples->usable[i]));
 		sum += samples->green[i];
 		lit += samples->green[i] > 0;
 	}
 
 	/* What is ten times as bright as the rest is a window or a lamp, with its own light. */
-	trust = rampf(log2f(green * lit / sum), 3.3f, 2);
-	penalise(score, origin, chroma_from_ratios(red, blue).cool, trust * TOO_WARM_BITS,
-		 trust * TOO_COOL_BITS);
+	trust = rampf(log2f(float_of_bits(green) * lit / sum), 3.3f, 2);
+	penalise(score, origin, chroma_from_ratios(float_of_bits(red), float_of_bits(blue)).cool,
+		 trust * TOO_WARM_BITS, trust * TOO_COOL_BITS);
 }
 
 /* The share of the zones that have the yellowish green of plants in daylight. */
@@ -263,10 +263,15 @@ static struct chroma likeliest(const float *score, struct chroma origin, const f
 	int first = clampf((cool_range[0] - origin.cool) / BIN_STOPS, 0, MAP_COLUMNS - 1);
 	int last = clampf((cool_range[1] - origin.cool) / BIN_STOPS + 1, first, MAP_COLUMNS - 1);
 	float best = -INFINITY, total = 0, column_sum = 0, row_sum = 0;
+	float column_best[MAP_COLUMNS];
 
-	for (int row = 0; row < MAP_ROWS; row++)
-		for (int column = first; column <= last; column++)
-			best = maxf(best, score[row * MAP_COLUMNS + column]);
+	memcpy(column_best, score, sizeof(column_best));
+	for (int row = 1; row < MAP_ROWS; row++)
+		for (int column = 0; column < MAP_COLUMNS; column++)
+			column_best[column] =
+				maxf(column_best[column], score[row * MAP_COLUMNS + column]);
+	for (int column = first; column <= last; column++)
+		best = maxf(best, column_best[column]);
 
 	for (int row = 0; row < MAP_ROWS; row++) {
 		for (int column = first; column <= last; column++) {
