@@ -32,7 +32,7 @@ shading:
 # magnifies every error of white balance.
 colour_matrix:
   matrices:
-    - kelvin: 5400
+    - kelvin: 6500
       matrix:
         - [1.481, -0.617, 0.136]
         - [-0.144, 1.229, -0.085]

@@ -31,7 +31,7 @@ white_balance:
     - [0.658, 0.512]
 
 # Measured in daylight, and averaged here around the centre: the tilt of one module, some 4%, says
-# nothing of the next.
+# nothing of the next. The temperature is a guess.
 shading:
   tables:
     - kelvin: 5300
@@ -45,7 +45,7 @@ shading:
 # noise by a quarter.
 colour_matrix:
   matrices:
-    - kelvin: 5400
+    - kelvin: 6500
       matrix:
         - [1.64, -0.822, 0.182]
         - [-0.192, 1.305, -0.113]

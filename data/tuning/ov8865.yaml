@@ -29,7 +29,7 @@ white_balance:
     - [0.630, 0.493]
 
 # Measured in daylight, and averaged here around the centre: the tilt of one module, some 7%, says
-# nothing of the next.
+# nothing of the next. The temperature is a guess.
 shading:
   tables:
     - kelvin: 5300
@@ -41,7 +41,7 @@ shading:
 # before finding that the driver's default YUV matrix was making red 57% too strong.
 colour_matrix:
   matrices:
-    - kelvin: 5400
+    - kelvin: 6500
       matrix:
         - [1.801, -1.028, 0.227]
         - [-0.24, 1.381, -0.141]
