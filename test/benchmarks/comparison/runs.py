@@ -172,7 +172,7 @@ def run_meson_benchmark(name: str) -> str:
     listed = json.loads((BUILD / "meson-info/intro-benchmarks.json").read_text())
     benchmark = next(entry for entry in listed if entry["name"] == name)
     result = subprocess.run(benchmark["cmd"], env={**os.environ, **benchmark["env"]}, text=True,
-                            stdin=subprocess.DEVNULL, capture_output=True)
+                            cwd=BUILD, stdin=subprocess.DEVNULL, capture_output=True)
     if result.returncode:
         raise BenchmarkError(f"the benchmark {name} failed: {result.stdout}{result.stderr}".strip())
     return result.stdout
