@@ -206,18 +206,25 @@ TEST_F(Libcamera, StopCancelsWhatIsLeftInOrder)
 TEST_F(Libcamera, ApplicationMayStopFromItsCompletionHandler)
 {
 	Application app(front());
+	std::promise<void> queued;
 	std::promise<int> stopped;
 	std::future<int> result = stopped.get_future();
 
 	ASSERT_EQ(app.configure(), 0);
 	const auto requests = app.new_requests(30);
 
+	/* The last is still on its way to the handler when the camera stops. */
 	app.camera->requestCompleted.connect(&stopped, [&](Request *request) {
-		if (request == requests[2])
-			stopped.set_value(app.camera->stop());
+		if (request != requests[2])
+			return;
+
+		queued.get_future().wait();
+		app.queue({ requests.back() });
+		stopped.set_value(app.camera->stop());
 	});
 	ASSERT_EQ(app.camera->start(), 0);
-	app.queue(requests);
+	app.queue({ requests.begin(), requests.end() - 1 });
+	queued.set_value();
 
 	EXPECT_EQ(result.get(), 0);
 	EXPECT_EQ(app.completed(30), requests);

@@ -76,6 +76,7 @@ private:
 	/* The one camera that is acquired in the library. */
 	ipu3cam_camera *owner_ = nullptr;
 	Camera *streaming_ = nullptr;
+	bool delivering_ = false;
 	bool removed_ = false;
 };
 
@@ -122,8 +123,12 @@ bool Handler::match(DeviceEnumerator *enumerator)
 void Handler::dispatch()
 {
 	ipu3cam_context_dispatch(context_.get());
-	if (streaming_)
-		CameraData::of(streaming_)->deliver_results();
+	if (!streaming_)
+		return;
+
+	delivering_ = true;
+	CameraData::of(streaming_)->deliver_results();
+	delivering_ = false;
 }
 
 /* Runs just before libcamera disconnects the cameras, after which no request may complete. */
@@ -258,6 +263,10 @@ int Handler::queueRequestDevice(Camera *camera, Request *request)
 
 void Handler::stopDevice(Camera *camera)
 {
+	/* A stop from a completion handler overtakes the requests that were queued before it. */
+	if (delivering_)
+		thread()->dispatchMessages(Message::Type::InvokeMessage);
+
 	ipu3cam_camera_stop(CameraData::of(camera)->handle());
 	CameraData::of(camera)->deliver_results();
 	streaming_ = nullptr;
