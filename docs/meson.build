@@ -8,16 +8,18 @@ endif
 
 # The pages are made from --help, so that the two cannot disagree.
 man_dir = get_option('mandir') / 'man1'
-make_page = [help2man, '--no-info', '--source=ipu3cam ' + meson.project_version(),
-             '--version-string=' + meson.project_version(), '--output=@OUTPUT@']
+make_page = [files('man/make-page'), ipu3cam]
+help2man_command = [help2man, '--no-info', '--source=ipu3cam ' + meson.project_version(),
+                    '--version-string=' + meson.project_version(), '--output=@OUTPUT@']
 
 custom_target(input: 'man/ipu3cam.h2m', output: 'ipu3cam.1',
-              command: make_page + ['--name=cameras on the Intel IPU3', '--include=@INPUT@', ipu3cam],
+              command: [make_page, 'ipu3cam', help2man_command,
+                        '--name=cameras on the Intel IPU3', '--include=@INPUT@'],
               install: true, install_dir: man_dir)
 
 foreach name : ['capture', 'convert', 'disable', 'doctor', 'enable', 'eval', 'list', 'pipecfg',
                 'process', 'record', 'replay', 'run', 'sim', 'tune', 'tuning']
   custom_target(output: 'ipu3cam-' + name + '.1',
-                command: [files('man/make-page'), ipu3cam, name] + make_page,
+                command: [make_page, 'ipu3cam-' + name, help2man_command],
                 depends: sim, install: true, install_dir: man_dir)
 endforeach
