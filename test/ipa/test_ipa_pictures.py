@@ -2,6 +2,7 @@
 """Scenes that mislead simple algorithms, through the whole pipeline on the virtual IPU3."""
 
 import csv
+import json
 
 import cv2
 import numpy as np
@@ -49,3 +50,20 @@ def test_the_chart_in_a_real_bayer_frame_has_grey_greys(name, tmp_path):
         column, row = int(x) * SIZE[0] // 2592, int(y) * SIZE[1] // 1536
         colour = result[row - 1:row + 2, column - 1:column + 2].mean((0, 1))
         assert np.hypot(*colour[1:]) < 8, colour
+
+
+def cold_start_of_the_lens(scene, lux):
+    result = run(*sim("--scene", scene, "--lux", lux), IPU3CAM, "capture", "--camera", "back",
+                 "--size", "320x240", "--metadata", "-")
+    return json.loads(result.stdout)
+
+
+def test_a_soft_scene_is_scanned_once_though_exposure_moves_at_first():
+    frame = cold_start_of_the_lens(outside("scenes/interior.hdr"), 100)
+    assert frame["af_state"] == "converged" and frame["sequence"] < 24
+    assert frame["lens_dioptres"] == pytest.approx(1, abs=0.3)
+
+
+@pytest.mark.parametrize("lux", [10, 10000])
+def test_moving_exposure_makes_no_focus_out_of_paper(lux):
+    assert cold_start_of_the_lens("paper", lux)["af_state"] == "failed"

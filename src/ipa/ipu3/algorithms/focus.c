@@ -18,6 +18,8 @@
 #define MIN_LEVEL 0.02f
 #define MAX_CLIPPED_SHARE 0.3f
 
+#define EXPOSURE_CHANGE 0.1f
+
 enum phase {
 	IDLE,
 	WAITING, /* to scan */
@@ -42,6 +44,7 @@ struct focus {
 	bool found;
 	bool is_second_scan;
 	float scan_exposure_s;
+	uint32_t scan_exposure_frame; /* the first to have it */
 	float lens_code;
 	float remembered_score;
 	unsigned int waited_frames;
@@ -192,7 +195,7 @@ static void wait_to_scan(struct focus *focus, const struct context *context,
 	focus->remembered_score = 0;
 	focus->found = fabsf(view->score - remembered) < remembered * focus->tolerance / 2;
 	focus->scan.is_clear = focus->found;
-	focus->scan_exposure_s = view->exposure_s;
+	focus->scan_exposure_s = 0;
 	if (focus->found)
 		rest(focus);
 	else
@@ -205,10 +208,14 @@ static void go_on_scanning(struct focus *focus, const struct context *context, u
 	enum scan_result result = scan_advance(&focus->scan, frame, view->score);
 	float code = focus->scan.lens_code;
 
-	/* Noise is part of the score, so a change of gain can make a low peak where there is none.
-	 */
+	if (fabsf(focus->scan_exposure_s / view->exposure_s - 1) > EXPOSURE_CHANGE) {
+		focus->scan_exposure_s = view->exposure_s;
+		focus->scan_exposure_frame = frame;
+	}
+
+	/* Noise is part of the score, so a change of gain can make a low peak out of nothing. */
 	if (result == SCAN_FOUND && !focus->scan.is_clear && !focus->is_second_scan &&
-	    fabsf(view->exposure_s / focus->scan_exposure_s - 1) > 0.1f) {
+	    (int32_t)(focus->scan_exposure_frame - focus->scan.evidence_frame) > 0) {
 		focus->is_second_scan = true;
 		start_scan(focus, context);
 		return;

@@ -84,11 +84,11 @@ static unsigned int best_point(const struct scan *scan, unsigned int count)
 	return best;
 }
 
-static float worst_score(const struct scan *scan, unsigned int count)
+static float worst_score(const struct scan *scan, unsigned int first, unsigned int count)
 {
 	float worst = INFINITY;
 
-	for (unsigned int i = 0; i < count; i++)
+	for (unsigned int i = first; i < count; i++)
 		if (scan->points[i].score > 0)
 			worst = minf(worst, scan->points[i].score);
 
@@ -122,14 +122,18 @@ static void plan_fine_sweep(struct scan *scan, float code, float step)
 static enum scan_result judge_coarse(struct scan *scan, unsigned int count)
 {
 	unsigned int best = best_point(scan, count);
+	unsigned int first_needed = best ? best - 1 : 0;
 	float peak = scan->points[best].score;
 
 	if (count < scan->planned && scan->points[count - 1].score > PAST_PEAK * peak)
 		return SCAN_RUNNING;
-	if (peak < scan->tuning->min_contrast * worst_score(scan, count))
+	if (peak < scan->tuning->min_contrast * worst_score(scan, 0, count))
 		return count < scan->planned ? SCAN_RUNNING : SCAN_FAILED;
 
-	scan->is_clear = peak > CLEAR_CONTRAST * worst_score(scan, count);
+	scan->is_clear = peak > CLEAR_CONTRAST * worst_score(scan, 0, count);
+	if (peak < scan->tuning->min_contrast * worst_score(scan, first_needed, count))
+		first_needed = 0;
+	scan->evidence_frame = scan->points[first_needed].first_frame;
 
 	/* The lens has gone past the peak, so it crosses it on the way back. */
 	plan_fine_sweep(scan, peak_code(scan, best, count), -scan->step / FINE_STEPS_IN_COARSE);

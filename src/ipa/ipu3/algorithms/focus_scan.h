@@ -32,8 +32,9 @@ struct scan_point {
 struct scan {
 	const struct scan_tuning *tuning;
 	float range[2];
-	float lens_code; /* where the lens should be now; the peak, once it is found */
-	bool is_clear;	 /* the peak is too high to come from a change in the noise */
+	float lens_code;	 /* where the lens should be now; the peak, once it is found */
+	bool is_clear;		 /* the peak is too high to come from a change in the noise */
+	uint32_t evidence_frame; /* the scores from this frame on are enough to show the peak */
 
 	unsigned int fine_sweeps;
 	float first_code;
