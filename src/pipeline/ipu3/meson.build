@@ -9,6 +9,7 @@ library_sources = files(
   'log.c',
   'processor.c',
   'sized.c',
+  'stepper.c',
   'version.c',
   'config/config.c',
   'config/control_limits.c',
