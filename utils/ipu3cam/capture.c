@@ -9,6 +9,7 @@
 #include "command.h"
 #include "picture/sink.h"
 #include "support/fields.h"
+#include "support/json_values.h"
 #include "support/stream.h"
 #include "support/stream_setup.h"
 
@@ -120,12 +121,12 @@ static void write_metadata(const struct capture *capture, const struct stream_fr
 		metadata.set &= ~(IPU3CAM_BIT(IPU3CAM_METADATA_SCALER_CROP) |
 				  IPU3CAM_BIT(IPU3CAM_METADATA_DIGITAL_GAIN));
 
-	json_object_object_add(line, "frame", json_object_new_int64(capture->taken));
-	json_object_object_add(line, "sequence", json_object_new_int64(result->sequence));
-	json_object_object_add(line, "timestamp_ns", json_object_new_uint64(result->timestamp_ns));
-	json_object_object_add(line, "size", size_to_json(frame->layout.size));
+	put_int(line, "frame", capture->taken);
+	put_int(line, "sequence", result->sequence);
+	put_int(line, "timestamp_ns", result->timestamp_ns);
+	put_size(line, "size", frame->layout.size);
 	if (frame->layout.format == FORMAT_RAW)
-		json_object_object_add(line, "order", json_object_new_string(order));
+		put_text(line, "order", order);
 	add_metadata_to_json(line, &metadata);
 
 	fprintf(capture->metadata.stream, "%s\n", json_object_to_json_string(line));

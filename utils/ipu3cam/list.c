@@ -7,6 +7,7 @@
 
 #include "command.h"
 #include "support/fields.h"
+#include "support/json_values.h"
 
 #define MAX_SIZES 64
 #define JSON_STYLE (JSON_C_TO_STRING_SPACED | JSON_C_TO_STRING_NOSLASHESCAPE)
@@ -36,10 +37,9 @@ static struct json_object *describe_sizes(const struct ipu3cam_camera *camera)
 		if (count <= 0)
 			continue;
 
-		array = json_object_new_array();
+		array = put_array(formats, format_names[format]);
 		for (int i = 0; i < MIN(count, MAX_SIZES); i++)
 			json_object_array_add(array, size_to_json(sizes[i]));
-		json_object_object_add(formats, format_names[format], array);
 	}
 
 	return formats;
@@ -73,7 +73,7 @@ static struct json_object *describe_controls(const struct ipu3cam_camera *camera
 		if (!(lowest.set & IPU3CAM_BIT(field->bit)))
 			continue;
 
-		control = json_object_new_object();
+		control = put_object(controls, field->name);
 		if (field->choices) {
 			json_object_object_add(
 				control, "choices",
@@ -84,15 +84,9 @@ static struct json_object *describe_controls(const struct ipu3cam_camera *camera
 		}
 		if (defaults.set & IPU3CAM_BIT(field->bit))
 			json_object_object_add(control, "default", field_to_json(field, &defaults));
-		json_object_object_add(controls, field->name, control);
 	}
 
 	return controls;
-}
-
-static void add_text(struct json_object *object, const char *key, const char *text)
-{
-	json_object_object_add(object, key, text ? json_object_new_string(text) : NULL);
 }
 
 static struct json_object *describe_camera(const struct ipu3cam_camera *camera, unsigned int number)
@@ -102,25 +96,20 @@ static struct json_object *describe_camera(const struct ipu3cam_camera *camera, 
 
 	ipu3cam_camera_get_info(camera, &info);
 
-	json_object_object_add(object, "number", json_object_new_int(number));
-	add_text(object, "id", info.id);
-	add_text(object, "model", info.model);
-	add_text(object, "entity", info.entity);
-	add_text(object, "location", name_of(location_names, info.location));
-	json_object_object_add(object, "rotation", json_object_new_int(info.rotation_degrees));
-	add_text(object, "lens", info.lens);
-	add_text(object, "order", name_of(bayer_order_names, info.bayer_order));
-	add_text(object, "sensor_flips", flip_names[info.upright_flips % ARRAY_SIZE(flip_names)]);
-	json_object_object_add(object, "pixel_array", size_to_json(info.pixel_array));
+	put_int(object, "number", number);
+	put_text(object, "id", info.id);
+	put_text(object, "model", info.model);
+	put_text(object, "entity", info.entity);
+	put_text(object, "location", name_of(location_names, info.location));
+	put_int(object, "rotation", info.rotation_degrees);
+	put_text(object, "lens", info.lens);
+	put_text(object, "order", name_of(bayer_order_names, info.bayer_order));
+	put_text(object, "sensor_flips", flip_names[info.upright_flips % ARRAY_SIZE(flip_names)]);
+	put_size(object, "pixel_array", info.pixel_array);
 	json_object_object_add(object, "sizes", describe_sizes(camera));
 	json_object_object_add(object, "controls", describe_controls(camera, &info));
 
 	return object;
-}
-
-static const char *text_of(struct json_object *object, const char *key)
-{
-	return json_object_get_string(json_object_object_get(object, key));
 }
 
 /* As --control takes it: an array's values between commas. */
@@ -135,45 +124,44 @@ static void print_value(const char *before, struct json_object *value)
 		return;
 	}
 
-	for (size_t i = 0; i < json_object_array_length(value); i++)
-		printf("%s%s", i ? "," : "",
-		       json_object_get_string(json_object_array_get_idx(value, i)));
+	for (size_t i = 0; i < length_of(value); i++)
+		printf("%s%s", i ? "," : "", json_object_get_string(item_of(value, i)));
 }
 
 static void print_controls(struct json_object *controls)
 {
 	json_object_object_foreach(controls, name, control) {
 		printf("   %-25s", name);
-		print_value(" ", json_object_object_get(control, "choices"));
-		print_value(" ", json_object_object_get(control, "min"));
-		print_value(" to ", json_object_object_get(control, "max"));
-		print_value("; default ", json_object_object_get(control, "default"));
+		print_value(" ", member_of(control, "choices"));
+		print_value(" ", member_of(control, "min"));
+		print_value(" to ", member_of(control, "max"));
+		print_value("; default ", member_of(control, "default"));
 		putchar('\n');
 	}
 }
 
 static void print_camera(struct json_object *camera, bool with_controls)
 {
-	const char *lens = text_of(camera, "lens");
+	const char *lens = text_at(camera, "lens");
 
-	printf("%s: %s, %s, %s%s (%s)\n", text_of(camera, "number"), text_of(camera, "model"),
-	       text_of(camera, "location"), lens ? "lens " : "fixed focus", lens ? lens : "",
-	       text_of(camera, "id"));
+	printf("%d: %s, %s, %s%s (%s)\n", (int)int_at(camera, "number"), text_at(camera, "model"),
+	       text_at(camera, "location"), *lens ? "lens " : "fixed focus", lens,
+	       text_at(camera, "id"));
 
-	json_object_object_foreach(json_object_object_get(camera, "sizes"), format, sizes) {
+	json_object_object_foreach(member_of(camera, "sizes"), format, sizes) {
 		printf("   %-5s", format);
-		for (size_t i = 0; i < json_object_array_length(sizes); i++) {
-			struct json_object *size = json_object_array_get_idx(sizes, i);
+		for (size_t i = 0; i < length_of(sizes); i++) {
+			struct json_object *size = item_of(sizes, i);
 
 			printf("%s %dx%d", i && i % 8 == 0 ? "\n        " : "",
-			       json_object_get_int(json_object_array_get_idx(size, 0)),
-			       json_object_get_int(json_object_array_get_idx(size, 1)));
+			       json_object_get_int(item_of(size, 0)),
+			       json_object_get_int(item_of(size, 1)));
 		}
 		putchar('\n');
 	}
 
 	if (with_controls)
-		print_controls(json_object_object_get(camera, "controls"));
+		print_controls(member_of(camera, "controls"));
 }
 
 static void list(struct ipu3cam_context *context, bool json, bool with_controls)

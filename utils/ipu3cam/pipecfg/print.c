@@ -5,8 +5,10 @@
 
 #include "../command.h"
 #include "../support/fields.h"
+#include "../support/json_values.h"
 #include "pipecfg.h"
 
+#define FRACTION_DIGITS 6
 #define SIDES(size) (size).width, (size).height
 
 static const char *const stream_names[] = { "main", "vf" };
@@ -81,24 +83,6 @@ void pipecfg_print_text(const struct ipu3cam_pipecfg *plan)
 	print_node(plan, IPU3CAM_NODE_VIEWFINDER, plan->viewfinder);
 }
 
-static void add_string(struct json_object *object, const char *key, const char *text)
-{
-	json_object_object_add(object, key, json_object_new_string(text));
-}
-
-static void add_size(struct json_object *object, const char *key, struct ipu3cam_size size)
-{
-	json_object_object_add(object, key, size_to_json(size));
-}
-
-static struct json_object *new_fraction(double value)
-{
-	char text[32];
-
-	snprintf(text, sizeof(text), "%.6g", value);
-	return json_object_new_double_s(value, text);
-}
-
 static struct json_object *stream_to_json(const struct ipu3cam_pipecfg *plan, size_t index)
 {
 	const struct ipu3cam_pipecfg_stream *stream = &plan->streams[index];
@@ -109,9 +93,9 @@ static struct json_object *stream_to_json(const struct ipu3cam_pipecfg *plan, si
 	for (size_t i = 0; i < ARRAY_SIZE(sides); i++)
 		json_object_array_add(view, json_object_new_int64(sides[i]));
 
-	add_string(object, "name", stream_names[index]);
-	add_size(object, "size", stream->size);
-	add_string(object, "node", node_names[stream->node]);
+	put_text(object, "name", stream_names[index]);
+	put_size(object, "size", stream->size);
+	put_text(object, "node", node_names[stream->node]);
 	json_object_object_add(object, "view", view);
 
 	return object;
@@ -130,18 +114,18 @@ static void add_plan(struct json_object *root, const struct ipu3cam_pipecfg_requ
 		json_object_array_add(warnings, json_object_new_string("bayer-overrun"));
 	if (plan->warnings & IPU3CAM_PIPECFG_DEEP_SCALING)
 		json_object_array_add(warnings, json_object_new_string("deep-scaling"));
-	json_object_array_add(fov, new_fraction(fov_across(plan)));
-	json_object_array_add(fov, new_fraction(fov_down(plan)));
+	json_object_array_add(fov, real_to_json(fov_across(plan), FRACTION_DIGITS));
+	json_object_array_add(fov, real_to_json(fov_down(plan), FRACTION_DIGITS));
 
-	add_size(root, "if", (struct ipu3cam_size){ SIDES(plan->feeder) });
-	add_size(root, "bds", plan->bds);
-	add_size(root, "gdc", plan->gdc);
-	add_size(root, "output", plan->output);
-	add_size(root, "viewfinder", plan->viewfinder);
-	add_size(root, "input", plan->input);
-	add_string(root, "bayer", name_of(bayer_order_names, request->bayer_order));
-	add_string(root, "mode", request->mode == IPU3CAM_PIPE_STILL ? "still" : "video");
-	json_object_object_add(root, "zoom", new_fraction((double)plan->zoom / IPU3CAM_ZOOM_ONE));
+	put_size(root, "if", (struct ipu3cam_size){ SIDES(plan->feeder) });
+	put_size(root, "bds", plan->bds);
+	put_size(root, "gdc", plan->gdc);
+	put_size(root, "output", plan->output);
+	put_size(root, "viewfinder", plan->viewfinder);
+	put_size(root, "input", plan->input);
+	put_text(root, "bayer", name_of(bayer_order_names, request->bayer_order));
+	put_text(root, "mode", request->mode == IPU3CAM_PIPE_STILL ? "still" : "video");
+	put_real(root, "zoom", (double)plan->zoom / IPU3CAM_ZOOM_ONE, FRACTION_DIGITS);
 	json_object_object_add(root, "fov", fov);
 	json_object_object_add(root, "streams", streams);
 	json_object_object_add(root, "warnings", warnings);
@@ -152,10 +136,10 @@ static void add_refusal(struct json_object *root, const struct ipu3cam_pipecfg *
 	struct json_object *nearest = stream_count(plan) ? json_object_new_object() : NULL;
 
 	for (size_t i = 0; i < stream_count(plan); i++)
-		add_size(nearest, stream_names[i], plan->streams[i].size);
+		put_size(nearest, stream_names[i], plan->streams[i].size);
 
-	add_string(root, "error", ipu3cam_pipecfg_limit_text(plan->limit));
-	add_string(root, "limit", name_of(limit_names, plan->limit));
+	put_text(root, "error", ipu3cam_pipecfg_limit_text(plan->limit));
+	put_text(root, "limit", name_of(limit_names, plan->limit));
 	json_object_object_add(root, "nearest", nearest);
 }
 

@@ -62,7 +62,7 @@ static void add_control_of_mode(void *list, const struct ipu3cam_driver_control 
 
 static void describe_mode(struct json_object *mode, const struct ipu3cam_readout *readout)
 {
-	json_object_object_add(mode, "size", size_to_json(readout->size));
+	put_size(mode, "size", readout->size);
 	put_rect(mode, "crop", readout->crop);
 	put_int(mode, "line_length", readout->line_length);
 	put_int(mode, "pixel_rate", readout->pixel_rate);
@@ -139,7 +139,7 @@ static void describe_camera(struct json_object *object, struct ipu3cam_context *
 	put_text(object, "id", info.id);
 	put_text(object, "model", info.model);
 	put_text(object, "entity", info.entity);
-	json_object_object_add(object, "pixel_array", size_to_json(info.pixel_array));
+	put_size(object, "pixel_array", info.pixel_array);
 	put_rect(object, "active_area", info.active_area);
 	describe_modes(object, context, camera, &info);
 }
@@ -183,7 +183,7 @@ static void describe_stream(struct json_object *stream, const struct ipu3cam_cam
 
 	ipu3cam_camera_get_info(camera, &info);
 	put_text(stream, "entity", info.entity);
-	json_object_object_add(stream, "size", size_to_json(config->streams[0].size));
+	put_size(stream, "size", config->streams[0].size);
 	if (ipu3cam_camera_get_control_limits(camera, &lowest, &highest, &defaults))
 		return;
 

@@ -8,6 +8,7 @@
 #include <string.h>
 
 #include "../command.h"
+#include "json_values.h"
 
 #define NAMES(...) ((const char *const[]){ __VA_ARGS__, NULL })
 
@@ -197,7 +198,6 @@ int parse_control(const char *text, struct ipu3cam_controls *controls)
 
 static struct json_object *value_to_json(const struct field *field, const char *member)
 {
-	char text[32];
 	int32_t whole;
 	float real;
 
@@ -208,9 +208,7 @@ static struct json_object *value_to_json(const struct field *field, const char *
 	}
 
 	memcpy(&real, member, sizeof(real));
-	snprintf(text, sizeof(text), "%.6g", real);
-
-	return isfinite(real) ? json_object_new_double_s(real, text) : NULL;
+	return real_to_json(real, 6);
 }
 
 struct json_object *field_to_json(const struct field *field, const void *structure)
@@ -234,16 +232,6 @@ void add_metadata_to_json(struct json_object *object, const struct ipu3cam_metad
 		if (metadata->set & IPU3CAM_BIT(field->bit))
 			json_object_object_add(object, field->name, field_to_json(field, metadata));
 	}
-}
-
-struct json_object *size_to_json(struct ipu3cam_size size)
-{
-	struct json_object *pair = json_object_new_array();
-
-	json_object_array_add(pair, json_object_new_int64(size.width));
-	json_object_array_add(pair, json_object_new_int64(size.height));
-
-	return pair;
 }
 
 static bool is_searching(const struct ipu3cam_metadata *metadata, unsigned int item, int32_t state)

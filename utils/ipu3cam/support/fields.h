@@ -45,7 +45,5 @@ struct json_object *field_to_json(const struct field *field, const void *structu
 /* Adds the items that are known to a JSON object. */
 void add_metadata_to_json(struct json_object *object, const struct ipu3cam_metadata *metadata);
 
-struct json_object *size_to_json(struct ipu3cam_size size);
-
 /* True unless exposure, white balance or focus is still searching. */
 bool is_at_rest(const struct ipu3cam_metadata *metadata);

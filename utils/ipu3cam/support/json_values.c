@@ -57,6 +57,21 @@ void put_bool(struct json_object *object, const char *key, bool value)
 	json_object_object_add(object, key, json_object_new_boolean(value));
 }
 
+struct json_object *size_to_json(struct ipu3cam_size size)
+{
+	struct json_object *pair = json_object_new_array();
+
+	json_object_array_add(pair, json_object_new_int64(size.width));
+	json_object_array_add(pair, json_object_new_int64(size.height));
+
+	return pair;
+}
+
+void put_size(struct json_object *object, const char *key, struct ipu3cam_size size)
+{
+	json_object_object_add(object, key, size_to_json(size));
+}
+
 struct json_object *real_to_json(double value, int digits)
 {
 	char text[40];

@@ -8,10 +8,16 @@
 
 #include <json-c/json.h>
 
+#include <ipu3cam/types.h>
+
 /* NULL becomes null. Bytes that are not UTF-8 become '?'. */
 void put_text(struct json_object *object, const char *key, const char *text);
 void put_int(struct json_object *object, const char *key, int64_t value);
 void put_bool(struct json_object *object, const char *key, bool value);
+void put_size(struct json_object *object, const char *key, struct ipu3cam_size size);
+
+/* As [width, height]. */
+struct json_object *size_to_json(struct ipu3cam_size size);
 
 /* With so many significant digits. What is not finite becomes null. */
 struct json_object *real_to_json(double value, int digits);
