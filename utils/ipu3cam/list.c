@@ -23,8 +23,6 @@ static const char *const format_names[] = {
 	[IPU3CAM_FORMAT_GREY] = "grey",
 };
 
-static const char *const flip_names[] = { "none", "hflip", "vflip", "both" };
-
 static struct json_object *describe_sizes(const struct ipu3cam_camera *camera)
 {
 	struct json_object *formats = json_object_new_object();
@@ -104,7 +102,7 @@ static struct json_object *describe_camera(const struct ipu3cam_camera *camera, 
 	put_int(object, "rotation", info.rotation_degrees);
 	put_text(object, "lens", info.lens);
 	put_text(object, "order", name_of(bayer_order_names, info.bayer_order));
-	put_text(object, "sensor_flips", flip_names[info.upright_flips % ARRAY_SIZE(flip_names)]);
+	put_text(object, "sensor_flips", flip_names[info.upright_flips % FLIP_COMBINATIONS]);
 	put_size(object, "pixel_array", info.pixel_array);
 	json_object_object_add(object, "sizes", describe_sizes(camera));
 	json_object_object_add(object, "controls", describe_controls(camera, &info));

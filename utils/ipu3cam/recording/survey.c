@@ -74,7 +74,6 @@ static void describe_mode(struct json_object *mode, const struct ipu3cam_readout
 static void describe_orders(struct json_object *camera, struct ipu3cam_stepper *stepper,
 			    unsigned int mode, bool can_flip)
 {
-	static const char *const flip_names[] = { "none", "hflip", "vflip", "both" };
 	struct json_object *reported = put_object(camera, "driver_orders");
 	struct json_object *believed = put_object(camera, "true_orders");
 	struct ipu3cam_readout readout = { .struct_size = sizeof(readout) };

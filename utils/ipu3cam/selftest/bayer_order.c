@@ -33,8 +33,6 @@ struct tally {
 	unsigned int coloured, cast, votes[SITES], winner;
 };
 
-static const char *const flip_names[] = { "none", "hflip", "vflip", "both" };
-
 /* Each zone is divided by its own level, so that a change of light does not count. */
 static int look(struct sampler *sampler, const struct lighting *lighting, struct view *view)
 {

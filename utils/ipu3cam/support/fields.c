@@ -13,6 +13,7 @@
 #define NAMES(...) ((const char *const[]){ __VA_ARGS__, NULL })
 
 const char *const bayer_order_names[] = { "GRBG", "RGGB", "BGGR", "GBRG", "mono", NULL };
+const char *const flip_names[] = { "none", "hflip", "vflip", "both", NULL };
 const char *const location_names[] = { "front", "back", "external", NULL };
 const char *const ycbcr_names[] = { "bt601", "bt601-full", "bt709", "bt709-full", NULL };
 

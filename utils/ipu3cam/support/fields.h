@@ -9,8 +9,11 @@
 
 #include <ipu3cam/camera.h>
 
+#define FLIP_COMBINATIONS 4
+
 /* Each list is in the order of its enumeration, and ends with NULL. */
 extern const char *const bayer_order_names[];
+extern const char *const flip_names[]; /* by IPU3CAM_CONFIG_HFLIP and _VFLIP */
 extern const char *const location_names[];
 extern const char *const ycbcr_names[];
 
