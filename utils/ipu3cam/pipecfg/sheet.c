@@ -6,9 +6,9 @@
 #include <string.h>
 
 #include "../command.h"
+#include "../support/csv_file.h"
 #include "../support/output_file.h"
 #include "pipecfg.h"
-#include "table.h"
 
 #define HEADER_ROWS 2
 #define SIZES 3	  /* input, main, vf */

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 
-#include "table.h"
+#include "csv_file.h"
 
 #include <csv.h>
 #include <ctype.h>
@@ -124,8 +124,7 @@ char *sheet_load(const char *path)
 	if (!text)
 		return NULL;
 
-	/* Sizes are ASCII in every code page, so titles and notes can stay in the one they are in.
-	 */
+	/* Sizes are ASCII in every code page, so titles and notes can stay in theirs. */
 	wide = wide_encoding(text, size);
 	if (wide) {
 		char *bytes = text;
