@@ -38,6 +38,7 @@ command_sources = files(
   'process/file_ipa.c',
   'recording/container.c',
   'recording/machine_file.c',
+  'recording/machine_sensor.c',
   'recording/members.c',
   'recording/player.c',
   'recording/plot.c',
