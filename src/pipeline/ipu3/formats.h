@@ -7,19 +7,10 @@
 #include <ipu3cam/types.h>
 
 #include "common/util.h"
+#include "geometry/size.h"
 
 #define RAW_BLOCK_PIXELS 25
 #define RAW_BLOCK_BYTES 32
-
-static inline bool size_equal(struct ipu3cam_size a, struct ipu3cam_size b)
-{
-	return a.width == b.width && a.height == b.height;
-}
-
-static inline uint64_t size_area(struct ipu3cam_size size)
-{
-	return (uint64_t)size.width * size.height;
-}
 
 /* Lines hold an even number of blocks. */
 static inline uint32_t raw_stride(uint32_t width)

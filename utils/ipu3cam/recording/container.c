@@ -8,25 +8,12 @@
 #include <unistd.h>
 
 #include "common/util.h"
+#include "common/write_all.h"
 
 #define GZIP_WINDOW_BITS (16 + MAX_WBITS)
 #define MEMORY_LEVEL 8
 #define COMPRESSION_LEVEL 4 /* the stream waits while we compress */
 #define FIRST_CAPACITY (256 << 10)
-
-static int write_all(int fd, const uint8_t *bytes, size_t size)
-{
-	while (size) {
-		ssize_t written = TEMP_FAILURE_RETRY(write(fd, bytes, size));
-
-		if (written < 0)
-			return -errno;
-		bytes += written;
-		size -= written;
-	}
-
-	return 0;
-}
 
 static int deflate_to(int fd, z_stream *stream, const void *bytes, size_t size, int flush)
 {

@@ -14,6 +14,7 @@
 #include <ipu3cam/ipa_session.h>
 
 #include "common/paths.h"
+#include "common/write_all.h"
 #include "common/yaml/reader.h"
 
 #define MODULE_NAME "ipa_ipu3cam.so"
@@ -128,20 +129,6 @@ int open_regular_file(const char *path)
 	return -EINVAL;
 }
 
-static int append_bytes(int fd, const char *bytes, size_t size)
-{
-	while (size) {
-		ssize_t written = TEMP_FAILURE_RETRY(write(fd, bytes, size));
-
-		if (written < 0)
-			return -errno;
-		bytes += written;
-		size -= written;
-	}
-
-	return 0;
-}
-
 static int seal_unless(int error, int fd)
 {
 	if (!error &&
@@ -158,7 +145,7 @@ int seal_bytes(const char *name, const void *bytes, size_t size)
 {
 	int fd = memfd_create(name, MFD_CLOEXEC | MFD_ALLOW_SEALING);
 
-	return fd < 0 ? -errno : seal_unless(append_bytes(fd, bytes, size), fd);
+	return fd < 0 ? -errno : seal_unless(write_all(fd, bytes, size), fd);
 }
 
 /* Stops just past the reader's limit, which is enough for it to refuse the file. */
@@ -172,7 +159,7 @@ static int append_tuning(int to, int from)
 		got = TEMP_FAILURE_RETRY(read(from, chunk, sizeof(chunk)));
 		if (got <= 0)
 			return got ? -errno : 0;
-		error = append_bytes(to, chunk, got);
+		error = write_all(to, chunk, got);
 	}
 
 	return error;
