@@ -75,7 +75,6 @@ bool yaml_int(struct yaml_value *value, int32_t lowest, int32_t highest, int32_t
 bool yaml_uint(struct yaml_value *value, uint32_t lowest, uint32_t highest, uint32_t *result);
 bool yaml_uint64(struct yaml_value *value, uint64_t lowest, uint64_t highest, uint64_t *result);
 bool yaml_float(struct yaml_value *value, double lowest, double highest, float *result);
-bool yaml_double(struct yaml_value *value, double lowest, double highest, double *result);
 bool yaml_string(struct yaml_value *value, char *result, size_t size);
 
 /* Gives the index of the value among names, which ends with NULL. */

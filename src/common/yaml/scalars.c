@@ -158,27 +158,6 @@ bool yaml_uint(struct yaml_value *value, uint32_t lowest, uint32_t highest, uint
 	return true;
 }
 
-static bool fail_range(struct yaml_value *value, double lowest, double highest)
-{
-	return yaml_fail(value, "%s is outside the range %g to %g", value->text, lowest, highest);
-}
-
-bool yaml_double(struct yaml_value *value, double lowest, double highest, double *result)
-{
-	long double exact = 0;
-	double number;
-
-	if (!read_number(value, &exact))
-		return false;
-
-	number = (double)exact;
-	if (number < lowest || number > highest || !isfinite(number))
-		return fail_range(value, lowest, highest);
-
-	*result = number;
-	return true;
-}
-
 bool yaml_float(struct yaml_value *value, double lowest, double highest, float *result)
 {
 	long double exact = 0;
@@ -190,7 +169,8 @@ bool yaml_float(struct yaml_value *value, double lowest, double highest, float *
 	/* Compared as floats, or 0.1 would be outside a range that ends at 0.1f. */
 	number = (float)exact;
 	if (number < (float)lowest || number > (float)highest || !isfinite(number))
-		return fail_range(value, lowest, highest);
+		return yaml_fail(value, "%s is outside the range %g to %g", value->text, lowest,
+				 highest);
 
 	*result = number;
 	return true;

@@ -23,7 +23,6 @@ FormatDescription = structure("index type flags description fourcc code reserved
 # A metadata format has its fourcc in "width" and its size in "height".
 Format = structure("type pad width height fourcc field colorspace bytes stride rest",
                    rest=c_uint8 * 172)
-NUM_PLANES_IN_REST = 152
 RequestBuffers = structure("count type memory capabilities flags")
 CreateBuffers = structure("index count memory pad format capabilities rest", format=Format,
                           rest=c_uint32 * 7)

@@ -17,7 +17,7 @@
 #define IDLE_FULL_SIZE_PIXELS (1920UL * 1088)
 #define IDLE_VIEWFINDER_WIDTH 640U
 
-bool output_size_is_aligned(struct ipu3cam_size size)
+static bool output_size_is_aligned(struct ipu3cam_size size)
 {
 	return size.width % GDC_WIDTH_STEP == 0 && size.height % GDC_HEIGHT_STEP == 0;
 }

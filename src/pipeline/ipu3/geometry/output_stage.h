@@ -36,8 +36,6 @@ struct gdc_limits {
 	uint32_t min_scale;
 };
 
-bool output_size_is_aligned(struct ipu3cam_size size);
-
 /* Rounds down to the steps of GDC and of the output node. */
 struct ipu3cam_size output_size_align(struct ipu3cam_size size);
 
