@@ -11,6 +11,7 @@
 
 #include "folders.h"
 #include "plant.h"
+#include "scratch.h"
 
 namespace
 {
@@ -146,18 +147,15 @@ TEST(Grids, AreReadBackWholeAtEverySize)
 
 TEST(Grids, AreAcceptedByTheRealDriver)
 {
-	namespace fs = std::filesystem;
-
-	if (!fs::exists(driver_check_path()))
+	if (!std::filesystem::exists(driver_check_path()))
 		GTEST_SKIP() << "driver-check is not built";
 
-	std::string folder = testing::TempDir() + "ipa-params-XXXXXX";
-	ASSERT_TRUE(mkdtemp(folder.data()));
-	std::ofstream cases(folder + "/cases");
+	Scratch scratch;
+	std::ofstream cases(scratch.path("cases"));
 	size_t count = 0;
 
 	for (const ipu3cam_ipa_config &config : many_geometries()) {
-		std::string path = folder + "/" + std::to_string(count++);
+		std::string path = scratch.path(std::to_string(count++));
 		Options options;
 
 		options.config = config;
@@ -174,18 +172,17 @@ TEST(Grids, AreAcceptedByTheRealDriver)
 	}
 	cases.close();
 
-	std::string command =
-		"'" + driver_check_path() + "' <" + folder + "/cases >" + folder + "/out";
+	std::string command = "'" + driver_check_path() + "' <" + scratch.path("cases") + " >" +
+			      scratch.path("out");
 	EXPECT_EQ(system(command.c_str()), 0);
 
-	std::ifstream answers(folder + "/out");
+	std::ifstream answers(scratch.path("out"));
 	for (std::string line; std::getline(answers, line); count--) {
 		EXPECT_THAT(line, testing::StartsWith("OK"));
 		EXPECT_THAT(line, testing::HasSubstr("DONE"));
 	}
 
 	EXPECT_EQ(count, 0);
-	fs::remove_all(folder);
 }
 
 TEST(Blocks, AreSentOnlyWhenTheyChange)

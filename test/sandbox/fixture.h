@@ -9,8 +9,8 @@
 
 #include <ipu3cam/types.h>
 
-#include "../common/scratch.h"
 #include "folders.h"
+#include "scratch.h"
 
 inline std::string proc_path(pid_t pid, const std::string &name)
 {

@@ -14,6 +14,7 @@
 
 #include "folders.h"
 #include "imgu_chain.h"
+#include "scratch.h"
 
 using testing::HasSubstr;
 
@@ -232,28 +233,18 @@ class AgainstTheDriver : public testing::Test
 protected:
 	void SetUp() override
 	{
-		std::string name = testing::TempDir() + "imgu-rules-XXXXXX";
-
 		if (access(driver_check_path().c_str(), X_OK))
 			GTEST_SKIP() << "driver-check is not built";
-		ASSERT_TRUE(mkdtemp(name.data()));
-		folder = name;
 
-		setenv("FOLDER", folder.c_str(), 1);
-		setenv("JUDGE", driver_check_path().c_str(), 1);
-		setenv("BUILD", std::filesystem::absolute(build_path("")).c_str(), 1);
-	}
-
-	void TearDown() override
-	{
-		if (!folder.empty())
-			std::filesystem::remove_all(folder);
+		scratch.set_variable("FOLDER", scratch.path("."));
+		scratch.set_variable("JUDGE", driver_check_path());
+		scratch.set_variable("BUILD", std::filesystem::absolute(build_path("")));
 	}
 
 	void add_buffer(Answer &answer, const std::string &name)
 	{
 		cases.fill(params, pipe.geometry.bds.height);
-		std::ofstream(folder / name)
+		std::ofstream(scratch.path(name))
 			.write(reinterpret_cast<char *>(&params), sizeof(params));
 		answer.request += " file=" + name;
 		answer.buffers += imgu_pipe_set_params(&pipe, &params) ? " ERROR" : " DONE";
@@ -288,7 +279,7 @@ protected:
 	{
 		std::string script =
 			"cd \"$FOLDER\" && " + command + " <requests >answers 2>errors";
-		std::ofstream requests(folder / "requests");
+		std::ofstream requests(scratch.path("requests"));
 		std::vector<std::string> lines(answers.size());
 
 		for (const Answer &answer : answers)
@@ -296,13 +287,11 @@ protected:
 		requests.close();
 
 		int status = system(script.c_str());
-		std::ostringstream errors;
 
-		errors << std::ifstream(folder / "errors").rdbuf();
-		last_errors = errors.str();
+		last_errors = contents_of(scratch.path("errors"));
 		EXPECT_EQ(WEXITSTATUS(status), expected_status) << last_errors;
 
-		std::ifstream replies(folder / "answers");
+		std::ifstream replies(scratch.path("answers"));
 		for (std::string &line : lines)
 			std::getline(replies, line);
 
@@ -327,7 +316,7 @@ protected:
 	}
 
 	static constexpr int batch = 250;
-	std::filesystem::path folder;
+	Scratch scratch;
 	std::map<std::string, int> seen;
 	std::string last_errors;
 	Cases cases;

@@ -2,14 +2,13 @@
 /* Loads machines for the tests, by name or from text. */
 #pragma once
 
-#include <fstream>
 #include <string>
 
 #include <gtest/gtest.h>
-#include <unistd.h>
 
 #include "driver/machine.h"
 #include "folders.h"
+#include "scratch.h"
 
 class MachineTest : public testing::Test
 {
@@ -26,12 +25,7 @@ protected:
 
 	std::string load_text(const std::string &text, kernel_version kernel = KERNEL_6_12)
 	{
-		std::ofstream(path, std::ios::binary) << text;
-		std::string error = load(path, kernel);
-
-		unlink(path.c_str());
-
-		return error;
+		return load(scratch.write("machine.yaml", text), kernel);
 	}
 
 	const machine_camera &on_port(int port)
@@ -43,7 +37,7 @@ protected:
 		throw std::runtime_error("no camera on port " + std::to_string(port));
 	}
 
-	const std::string path =
-		testing::TempDir() + "machine-" + std::to_string(getpid()) + ".yaml";
+	Scratch scratch;
+	const std::string path = scratch.path("machine.yaml");
 	machine loaded = {};
 };

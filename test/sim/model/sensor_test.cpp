@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 /* Scenes, scripts, assumptions and the sensor's pixels. */
 #include <filesystem>
-#include <fstream>
 #include <png.h>
 
 #include <gmock/gmock.h>
@@ -9,6 +8,7 @@
 
 #include "folders.h"
 #include "frames.h"
+#include "scratch.h"
 
 using testing::HasSubstr;
 
@@ -28,15 +28,12 @@ protected:
 		frame.line_time_s = 100e-6;
 		frame.exposure_s = 0.02;
 		frame.analogue_gain = frame.digital_gain = 1;
-		folder = testing::TempDir() + "sim-model-XXXXXX";
-		EXPECT_TRUE(mkdtemp(folder.data()));
 	}
 
 	~Sensor() override
 	{
 		sensor_model_destroy(model);
 		world_destroy(world);
-		std::filesystem::remove_all(folder);
 	}
 
 	void set(const char *key, const std::string &value)
@@ -51,15 +48,10 @@ protected:
 
 	std::string script_refusal(const std::string &text)
 	{
-		bool ok = world_load_script(world, write("script.yaml", text).c_str(), &error);
+		bool ok = world_load_script(world, scratch.write("script.yaml", text).c_str(),
+					    &error);
 
 		return ok ? "accepted" : error.text;
-	}
-
-	std::string write(const std::string &name, const std::string &content)
-	{
-		std::ofstream(folder + "/" + name) << content;
-		return folder + "/" + name;
 	}
 
 	/* Black, with a red top left quarter. */
@@ -73,9 +65,8 @@ protected:
 		image.version = PNG_IMAGE_VERSION;
 		image.width = image.height = 8;
 		image.format = PNG_FORMAT_RGB;
-		png_image_write_to_file(&image, (folder + "/" + name).c_str(), 0, pixels, 0,
-					nullptr);
-		return folder + "/" + name;
+		png_image_write_to_file(&image, scratch.path(name).c_str(), 0, pixels, 0, nullptr);
+		return scratch.path(name);
 	}
 
 	void shoot()
@@ -137,7 +128,7 @@ protected:
 	uint64_t seed = 1;
 	RawFrame raw{ width, height };
 	model_error error;
-	std::string folder;
+	Scratch scratch;
 };
 
 TEST(Packing, FollowsTheKernelsDescriptionBothWays)
@@ -334,12 +325,12 @@ TEST_F(Sensor, ExposesARawFrameThatItsNameDescribes)
 
 	for (int i = 0; i < 64 * 32; i++)
 		bytes += { char(i % 64 < 32 ? 20 : 220), 0 };
-	set("scene", write("edge_64x32_10bit_BGGR.raw", bytes));
+	set("scene", scratch.write("edge_64x32_10bit_BGGR.raw", bytes));
 	shoot();
 	EXPECT_NEAR(patch(GREEN, 60).mean(), 0, 0.5) << "black is found";
 	EXPECT_NEAR(patch(GREEN, 260).mean(), 2 * 0.18 * paper_codes / 0.85, 2);
 
-	set("scene", write("edge_64x32_10bit_BGGR_black0.raw", bytes));
+	set("scene", scratch.write("edge_64x32_10bit_BGGR_black0.raw", bytes));
 	shoot();
 	EXPECT_NEAR(patch(GREEN, 260).mean() / patch(GREEN, 60).mean(), 11, 0.3);
 }
@@ -353,7 +344,7 @@ TEST_F(Sensor, FindsGreyInARawFrameThatIsHalfGreen)
 
 		bytes += char(green ? 100 : i % 64 < 32 ? 50 : 20);
 	}
-	set("scene", write("lawn_64x32_8bit_GRBG_black0.raw", bytes));
+	set("scene", scratch.write("lawn_64x32_8bit_GRBG_black0.raw", bytes));
 	set("cct", "6500");
 	shoot();
 	EXPECT_NEAR(patch(RED, 60).mean() / patch(GREEN, 60).mean(), sqrt(0.51 * 0.68), 0.01);
@@ -362,8 +353,8 @@ TEST_F(Sensor, FindsGreyInARawFrameThatIsHalfGreen)
 TEST_F(Sensor, KeepsTheRangeOfARadiancePicture)
 {
 	/* Two pixels, 1/16 and 1, whose geometric mean of 1/4 becomes 0.18. */
-	set("scene", write("two.hdr", "#?RADIANCE\nFORMAT=32-bit_rle_rgbe\n\n-Y 1 +X 2\n"
-				      "\x80\x80\x80\x7d\x80\x80\x80\x81"));
+	set("scene", scratch.write("two.hdr", "#?RADIANCE\nFORMAT=32-bit_rle_rgbe\n\n-Y 1 +X 2\n"
+					      "\x80\x80\x80\x7d\x80\x80\x80\x81"));
 	shoot();
 	EXPECT_NEAR(patch(GREEN, 30).mean(), 480 * 0.18 / 4, 1);
 	EXPECT_NEAR(patch(GREEN, 290).mean(), 480 * 0.18 * 4, 2);
@@ -377,14 +368,17 @@ TEST_F(Sensor, SaysWhatIsWrongWithASceneAndKeepsTheOldOne)
 	set("scene", "paper");
 	std::filesystem::resize_file(png, std::filesystem::file_size(png) - 25);
 	EXPECT_THAT(refusal("scene", png), HasSubstr("short.png: damaged PNG"));
-	EXPECT_THAT(refusal("scene", write("a.hdr", header + std::string("\2\2\0\10\3", 5))),
+	EXPECT_THAT(
+		refusal("scene", scratch.write("a.hdr", header + std::string("\2\2\0\10\3", 5))),
+		HasSubstr("ends early"));
+	EXPECT_THAT(refusal("scene", scratch.write("b.hdr", header + "abcd")),
 		    HasSubstr("ends early"));
-	EXPECT_THAT(refusal("scene", write("b.hdr", header + "abcd")), HasSubstr("ends early"));
-	EXPECT_THAT(refusal("scene", write("empty.png", "")), HasSubstr("is not a PNG"));
-	EXPECT_THAT(refusal("scene", folder), HasSubstr("not a regular file"));
+	EXPECT_THAT(refusal("scene", scratch.write("empty.png", "")), HasSubstr("is not a PNG"));
+	EXPECT_THAT(refusal("scene", scratch.path(".")), HasSubstr("not a regular file"));
 	EXPECT_THAT(refusal("scene", "chrat"), HasSubstr("built-in scenes are chart, paper"));
-	EXPECT_THAT(refusal("scene", write("a.raw", "x")), HasSubstr("NAME_2592x1536_8bit_GRBG"));
-	EXPECT_THAT(refusal("scene", write("a_32x16_12bit_RGGB.raw", "x")),
+	EXPECT_THAT(refusal("scene", scratch.write("a.raw", "x")),
+		    HasSubstr("NAME_2592x1536_8bit_GRBG"));
+	EXPECT_THAT(refusal("scene", scratch.write("a_32x16_12bit_RGGB.raw", "x")),
 		    HasSubstr("has 1 bytes; 32x16 at 12 bits needs 1024"));
 	EXPECT_THAT(refusal("lux", "nan"), HasSubstr("lux is a number from 0"));
 	EXPECT_THAT(refusal("cct", "50"), HasSubstr("from 1800 to 15000, not '50'"));
