@@ -301,6 +301,11 @@ TEST_F(Sensor, IsSharpestAtTheScenesDistanceOnceTheLensHasArrived)
 	EXPECT_LT(too_near, 0.95 * focused);
 	EXPECT_GT(on_the_way, too_near);
 	EXPECT_LT(on_the_way, focused);
+
+	frame.lens_written_ns = frame.start_ns + 40000000;
+	EXPECT_NEAR(contrast_at(0, 1) / too_near, 1, 0.05) << "the write comes after the exposure";
+	frame.lens_written_ns = 0;
+
 	set("defocus", "0");
 	EXPECT_NEAR(contrast_at(0, 5) / focused, 1, 0.01);
 }

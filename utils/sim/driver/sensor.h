@@ -22,7 +22,7 @@ struct sensor_file {
 
 /* One frame as the chip really sends it, which is not always what its driver reports. */
 struct sensor_output {
-	/* Complete but for sequence and start_ns. Its size is not the format's in a stale mode. */
+	/* Complete but for sequence and the times. Its size is not the format's in a stale mode. */
 	struct sensor_frame frame;
 	bool empty;	      /* it starts and ends, but carries no line */
 	uint64_t readout_ns;  /* from its start to its end */

@@ -12,11 +12,6 @@ static struct sensor *sensor_of(struct subdev *subdev)
 	return container_of(subdev, struct camera, sensor_node)->sensor;
 }
 
-static struct lens *lens_of(struct subdev *subdev)
-{
-	return container_of(subdev, struct camera, lens_node)->lens;
-}
-
 static void on_sensor_open(struct subdev *subdev, struct file *file)
 {
 	sensor_open(sensor_of(subdev), &file->trial.sensor);
@@ -77,7 +72,15 @@ static void on_lens_release(struct subdev *subdev)
 
 static int on_lens_ioctl(struct subdev *subdev, struct file *file, uint32_t request, void *arg)
 {
-	return lens_ioctl(lens_of(subdev), &file->trial, request, arg);
+	struct camera *camera = container_of(subdev, struct camera, lens_node);
+	const struct control *focus = controls_find(subdev->controls, V4L2_CID_FOCUS_ABSOLUTE);
+	int64_t before = focus->value;
+	int ret = lens_ioctl(camera->lens, &file->trial, request, arg);
+
+	if (focus->value != before)
+		camera->lens_written_ns = clock_now_ns();
+
+	return ret;
 }
 
 static bool bind_lens(struct camera *camera, struct device *device)

@@ -17,7 +17,7 @@ struct camera {
 	struct entity *sensor_entity, *lens_entity;
 
 	unsigned int lens_files;
-	uint64_t lens_woken_ns;
+	uint64_t lens_woken_ns, lens_written_ns;
 	struct timer lens_sleep; /* armed while the closed lens still powers the sensor */
 };
 

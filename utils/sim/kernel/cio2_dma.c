@@ -180,6 +180,7 @@ static void begin_frame(struct cio2 *cio2, struct port *port, uint64_t start_ns)
 	sensor_begin_frame(port->camera->sensor, output);
 	output->frame.sequence = port->sequence;
 	output->frame.start_ns = start_ns;
+	output->frame.lens_written_ns = port->camera->lens_written_ns;
 	world_advance(system->world, port->sequence, start_ns - cio2->stream_start_ns);
 	system->frames++;
 	apply_frame_faults(cio2);

@@ -27,7 +27,7 @@ struct sensor_model {
 	bool pixels;
 	struct optics optics;
 
-	float lens_position;
+	float lens_position, lens_target;
 	uint64_t lens_time_ns;
 
 	float *noise;
@@ -105,20 +105,49 @@ static float *make_noise(uint64_t random)
 	return noise;
 }
 
+static void move_lens_until(struct sensor_model *model, uint64_t time_ns)
+{
+	float settle_ms = model->physics.lens_settle_ms;
+	double elapsed_ms =
+		time_ns > model->lens_time_ns ? (time_ns - model->lens_time_ns) * 1e-6 : 0;
+	float left = settle_ms > 0 ? exp(-elapsed_ms / settle_ms) : 0;
+
+	model->lens_position = lerp(model->lens_target, model->lens_position, left);
+	if (time_ns > model->lens_time_ns)
+		model->lens_time_ns = time_ns;
+}
+
+static void take_lens_write(struct sensor_model *model, const struct sensor_frame *frame)
+{
+	move_lens_until(model, frame->lens_written_ns);
+	model->lens_target = frame->lens_position;
+}
+
+/* The middle of the middle line's exposure, or the frame's start: later writes are not known. */
+static uint64_t lens_seen_ns(const struct sensor_frame *frame)
+{
+	double early_ns = (frame->exposure_s - frame->size.height * frame->line_time_s) / 2 * 1e9;
+
+	return frame->start_ns - (uint64_t)fmin(fmax(early_ns, 0), frame->start_ns);
+}
+
 /* Moves the lens on to this frame's time, and returns the blur in field widths. */
 static float follow_lens(struct sensor_model *model, const struct sensor_frame *frame,
 			 const struct conditions *conditions)
 {
 	const struct sensor_physics *physics = &model->physics;
-	double elapsed_ms = (frame->start_ns - model->lens_time_ns) * 1e-6;
-	float left = physics->lens_settle_ms > 0 ? exp(-elapsed_ms / physics->lens_settle_ms) : 0;
+	uint64_t seen_ns = lens_seen_ns(frame);
 	float dioptres;
 
 	if (!physics->has_lens)
 		return 0;
-	model->lens_position = lerp(frame->lens_position, model->lens_position, left);
-	model->lens_time_ns = frame->start_ns;
+
+	if (frame->lens_written_ns <= seen_ns)
+		take_lens_write(model, frame);
+	move_lens_until(model, seen_ns);
 	dioptres = (model->lens_position - physics->lens_infinity) * physics->lens_dioptres;
+	take_lens_write(model, frame);
+
 	return BLUR_PER_DIOPTRE * conditions->values[DEFOCUS] *
 	       fabs(dioptres - 1 / conditions->values[DISTANCE_M]);
 }

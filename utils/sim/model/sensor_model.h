@@ -76,6 +76,7 @@ struct sensor_frame {
 	float digital_gain;
 	float red_gain, blue_gain; /* balance controls: 1 is neutral, and 0 counts as 1 */
 	float lens_position;	   /* as last written, 0 to 1; the model adds the lag */
+	uint64_t lens_written_ns;
 	enum test_pattern pattern;
 	enum frame_content content;
 };
