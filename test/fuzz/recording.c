@@ -8,10 +8,10 @@
 #include <string.h>
 
 #include "fuzz.h"
-#include "support/json_values.h"
 #include "recording/machine_file.h"
 #include "recording/members.h"
 #include "recording/plot.h"
+#include "support/json_values.h"
 
 #define GZIP_FIRST_BYTE 0x1f
 

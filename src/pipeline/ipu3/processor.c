@@ -17,6 +17,7 @@
 
 #define FRAME_DEADLINE_S 2
 #define PIPE 0
+#define PROCESSED_FIRST_SIZE (offsetof(struct ipu3cam_processed, stats) + sizeof(void *))
 
 enum {
 	TAG_IMGU,
@@ -274,7 +275,6 @@ int ipu3cam_processor_run(struct ipu3cam_processor *processor, const void *raw, 
 	if (ret)
 		return ret;
 
-	return sized_write(result, &processed, sizeof(processed),
-			   SIZE_THROUGH(struct ipu3cam_processed, stats), "ipu3cam_processed",
-			   &processor->log);
+	return sized_write(result, &processed, sizeof(processed), PROCESSED_FIRST_SIZE,
+			   "ipu3cam_processed", &processor->log);
 }
