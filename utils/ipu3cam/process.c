@@ -112,18 +112,7 @@ static int check_names(const struct job *job, char **inputs)
 	const char *outputs[] = { job->picture_names[MAIN], job->picture_names[VIEWFINDER],
 				  job->stats_name };
 
-	for (size_t i = 0; i < ARRAY_SIZE(outputs); i++) {
-		for (char **input = inputs; outputs[i] && *input; input++) {
-			if (is_same_file(outputs[i], *input))
-				return fail_usage("writing %s would destroy an input", outputs[i]);
-		}
-		for (size_t j = 0; outputs[i] && j < i; j++) {
-			if (outputs[j] && is_same_file(outputs[i], outputs[j]))
-				return fail_usage("%s is given for two outputs", outputs[i]);
-		}
-	}
-
-	return 0;
+	return check_output_names(outputs, ARRAY_SIZE(outputs), (const char *const *)inputs);
 }
 
 static int read_params(struct job *job)

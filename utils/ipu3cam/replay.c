@@ -72,7 +72,8 @@ static bool writes_to_stdout(const struct replay *replay)
 
 static int check_outputs(const struct replay *replay)
 {
-	const char *plot = replay->outputs[OUTPUT_PLOT], *tuning = replay->player.tuning_path;
+	const char *plot = replay->outputs[OUTPUT_PLOT];
+	const char *inputs[] = { replay->name, replay->player.tuning_path, NULL };
 
 	if (plot && strcmp(plot, "-") != 0 && !ends_with(plot, ".svg") && !ends_with(plot, ".html"))
 		return fail_usage("--plot writes a file that ends in .svg or .html, not '%s'",
@@ -80,21 +81,7 @@ static int check_outputs(const struct replay *replay)
 	if (replay->as_json && writes_to_stdout(replay))
 		return fail_usage("--json needs standard output for itself");
 
-	for (size_t i = 0; i < OUTPUTS; i++) {
-		const char *output = replay->outputs[i];
-
-		if (output && strcmp(output, "-") != 0 &&
-		    (is_same_file(output, replay->name) ||
-		     (tuning && is_same_file(output, tuning))))
-			return fail_usage("writing %s would destroy an input", output);
-
-		for (size_t j = 0; output && j < i; j++) {
-			if (replay->outputs[j] && is_same_file(output, replay->outputs[j]))
-				return fail_usage("%s is given for two outputs", output);
-		}
-	}
-
-	return 0;
+	return check_output_names(replay->outputs, OUTPUTS, inputs);
 }
 
 static int open_outputs(struct replay *replay)

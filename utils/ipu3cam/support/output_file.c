@@ -164,6 +164,24 @@ bool is_same_file(const char *first, const char *second)
 	return comparable && one.st_dev == other.st_dev && one.st_ino == other.st_ino;
 }
 
+int check_output_names(const char *const *outputs, size_t count, const char *const *inputs)
+{
+	for (size_t i = 0; i < count; i++) {
+		bool is_file = outputs[i] && strcmp(outputs[i], "-") != 0;
+
+		for (const char *const *input = inputs; is_file && *input; input++) {
+			if (is_same_file(outputs[i], *input))
+				return fail_usage("writing %s would destroy an input", outputs[i]);
+		}
+		for (size_t j = 0; outputs[i] && j < i; j++) {
+			if (outputs[j] && is_same_file(outputs[i], outputs[j]))
+				return fail_usage("%s is given for two outputs", outputs[i]);
+		}
+	}
+
+	return 0;
+}
+
 int make_parent_folders(const char *path)
 {
 	char folder[PATH_MAX];

@@ -29,4 +29,10 @@ int output_finish(struct output_file *file, int status);
 /* Whether writing to the one name would replace what the other names. Neither need exist. */
 bool is_same_file(const char *first, const char *second);
 
+/*
+ * Reports a usage error if an output would replace an input or another output. An output that is
+ * not wanted is NULL, and the inputs end with NULL.
+ */
+int check_output_names(const char *const *outputs, size_t count, const char *const *inputs);
+
 int make_parent_folders(const char *path);
