@@ -10,28 +10,43 @@ from pathlib import Path
 from .packages import missing_packages
 from .summaries import SUMMARIES
 
+HELP = """\
+Usage: ipu3cam eval [OPTION]... [MEASURE]...
+       ipu3cam eval awb --train DIR PICTURES
+
+Measures the pictures that cam receives on the virtual IPU3, from our handler and
+libcamera's built-in one. The exit status is 3 if ours misses a target.
+
+  --handler HANDLER  measure only ipu3cam, or only built-in
+  --case TEXT        only the cases with this in their name
+  --photographs DIR  a folder for each camera, with PNG files and illuminants.csv
+  --tuning FILE      use this tuning in place of the shipped ones
+  --seed N           of the sensor's noise (1)
+  --jobs N           cases to run at once
+  --json             print JSON instead of a table
+  --report FILE      also write an HTML report
+
+Measures (all, unless some are named):
+"""
+
+
+class Parser(argparse.ArgumentParser):
+    def format_help(self) -> str:
+        return HELP + "".join(f"  {name:15} {summary}\n" for name, summary in SUMMARIES.items())
+
 
 def parse_arguments() -> argparse.Namespace:
-    parser = argparse.ArgumentParser(
-        prog="ipu3cam eval", formatter_class=argparse.RawDescriptionHelpFormatter,
-        allow_abbrev=False,
-        usage="%(prog)s [OPTION]... [MEASURE]...\n       %(prog)s awb --train DIR PICTURES",
-        description="Measures the pictures that cam receives on the virtual IPU3, from our\n"
-        "handler and libcamera's built-in one. Exits with 3 if ours misses a target.",
-        epilog="measures:\n" + "\n".join(f"  {name:15} {summary}"
-                                         for name, summary in SUMMARIES.items()))
-    parser.add_argument("measures", nargs="*", metavar="MEASURE", help="default: all")
-    parser.add_argument("--handler", choices=["ipu3cam", "built-in"], help="measure only this one")
-    parser.add_argument("--case", default="", metavar="TEXT",
-                        help="only the cases with this in their name")
-    parser.add_argument("--photographs", type=Path, metavar="DIR",
-                        help="a folder for each camera, with PNG files and illuminants.csv")
-    parser.add_argument("--tuning", type=Path, metavar="FILE", help="instead of the shipped ones")
-    parser.add_argument("--seed", type=int, default=1, metavar="N", help="of the sensor's noise")
-    parser.add_argument("--jobs", type=int, default=len(os.sched_getaffinity(0)), metavar="N",
-                        help="cases to run at once")
-    parser.add_argument("--json", action="store_true", help="print JSON instead of a table")
-    parser.add_argument("--report", type=Path, metavar="FILE", help="also write an HTML report")
+    parser = Parser(prog="ipu3cam eval", usage="%(prog)s [OPTION]... [MEASURE]...",
+                    allow_abbrev=False)
+    parser.add_argument("measures", nargs="*")
+    parser.add_argument("--handler", choices=["ipu3cam", "built-in"])
+    parser.add_argument("--case", default="")
+    parser.add_argument("--photographs", type=Path)
+    parser.add_argument("--tuning", type=Path)
+    parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--jobs", type=int, default=len(os.sched_getaffinity(0)))
+    parser.add_argument("--json", action="store_true")
+    parser.add_argument("--report", type=Path)
     arguments = parser.parse_intermixed_args()
 
     for name in arguments.measures:

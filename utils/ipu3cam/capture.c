@@ -23,7 +23,7 @@ static const char help[] =
 	"Takes pictures. Without --frames, takes one once exposure, colour and focus are at rest.\n\n"
 	"  -o, --output FILE     where the pictures go; '-' is standard output\n"
 	"  -c, --camera CAMERA   a number from 'ipu3cam list', a model, an id, front or back\n"
-	"  -s, --size WxH\n"
+	"  -s, --size WxH        one from 'ipu3cam list', or another even size\n"
 	"  -n, --frames N        take the stream's first N frames; a picture file with no '#' in\n"
 	"                        its name holds the last, and nv12, grey or raw holds them all\n"
 	"  --skip N              let N frames pass first\n"
@@ -31,8 +31,8 @@ static const char help[] =
 	"  --metadata FILE       a line of JSON for each frame\n"
 	"  --control NAME=VALUE  as 'ipu3cam list --controls' shows them; may be repeated\n"
 	"  --fps N               a fixed frame rate\n"
-	"  --zoom FACTOR\n"
-	"  --hflip, --vflip\n"
+	"  --zoom FACTOR         zoom in on the centre, from 1\n"
+	"  --hflip, --vflip      mirror the picture, left to right or top to bottom\n"
 	"  --ycbcr ENCODING      of NV12: bt601 (default), bt709, bt601-full or bt709-full\n"
 	"  --progress            count frames on standard error, even if it is no terminal\n\n" SINK_HELP;
 

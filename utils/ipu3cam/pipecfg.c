@@ -15,7 +15,7 @@
 
 static const char help[] =
 	"Usage: ipu3cam pipecfg [OPTION]... input=WxH main=WxH [vf=WxH]\n"
-	"   or: ipu3cam pipecfg [OPTION]... SHEET.csv\n\n"
+	"       ipu3cam pipecfg [OPTION]... SHEET.csv\n\n"
 	"Plans the ImgU's IF, BDS and GDC sizes for the widest view. Of two streams, main is on\n"
 	"the output node and vf on the viewfinder. A single stream may be on either.\n\n"
 	"  --zoom FACTOR   zoom in on the centre, from 1\n"

@@ -28,8 +28,9 @@ static const char help[] =
 	"  --stats FILE        a struct ipu3_uapi_stats_3a for each frame; video mode only\n"
 	"  --mode MODE         video (default) or still\n"
 	"  --sensor MODEL      whose tuning to use; by default the one that a DNG names\n"
-	"  --tuning FILE\n"
-	"  --control NAME=VALUE  as for capture\n"
+	"  --tuning FILE       use this tuning in place of the sensor's\n"
+	"  --control NAME=VALUE\n"
+	"                      as for capture\n"
 	"  --no-ipa            use the driver's default parameters; its YUV is not standard\n"
 	"  --params FILE       use this struct ipu3_uapi_params, and no IPA\n" SOURCE_HELP
 	"\n" SINK_HELP;

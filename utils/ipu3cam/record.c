@@ -30,7 +30,7 @@ static const char help[] =
 	"of up to 80x60. Ctrl-C ends the recording early.\n\n"
 	"  -o, --output FILE     '-' is standard output\n"
 	"  -c, --camera CAMERA   a number from 'ipu3cam list', a model, an id, front or back\n"
-	"  -s, --size WxH\n"
+	"  -s, --size WxH        one from 'ipu3cam list', or another even size\n"
 	"  -n, --frames N        stop after so many good frames (150)\n"
 	"  --control NAME=VALUE  as 'ipu3cam list --controls' shows them; may be repeated\n"
 	"  --pictures[=N]        also keep every Nth picture (30), and the last\n";

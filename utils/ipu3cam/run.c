@@ -15,7 +15,7 @@
 #define EXIT_CANNOT_RUN 126
 #define EXIT_NOT_FOUND 127
 
-static const char usage[] =
+static const char help[] =
 	"Usage: ipu3cam run [--] COMMAND [ARGUMENT]...\n\n"
 	"Runs a libcamera application with the ipu3cam handler in place of the built-in one.\n"
 	"Browsers and others that go through PipeWire need 'ipu3cam enable' instead.\n\n"
@@ -70,7 +70,7 @@ int command_run(int argc, char **argv)
 	int ret;
 
 	if (option == 'h') {
-		fputs(usage, stdout);
+		fputs(help, stdout);
 		return EXIT_SUCCESS;
 	}
 	if (option != -1)

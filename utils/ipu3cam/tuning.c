@@ -10,13 +10,15 @@
 
 #include "command.h"
 
-static const char usage[] =
+static const char help[] =
 	"Usage: ipu3cam tuning check FILE...\n"
 	"       ipu3cam tuning find SENSOR\n"
 	"\n"
-	"check   Load each tuning file into the IPA, and report its first mistake by\n"
-	"        file, line and key. The exit status is 1 if any file has one.\n"
-	"find    Print the path of the file that a sensor, such as ov5693, would get.\n";
+	"Checks and finds tuning files. The exit status is 1 if a file has a mistake.\n"
+	"\n"
+	"  check   load each file into the IPA, and report its first mistake by file, line\n"
+	"          and key\n"
+	"  find    print the path of the file that a sensor, such as ov5693, would get\n";
 
 /* Any plausible camera serves: whether a file is valid does not depend on it. */
 static const struct ipu3cam_ipa_config any_camera = {
@@ -105,7 +107,7 @@ int command_tuning(int argc, char **argv)
 	int option = getopt_long(argc, argv, ":h", options, NULL);
 
 	if (option == 'h') {
-		fputs(usage, stdout);
+		fputs(help, stdout);
 		return EXIT_SUCCESS;
 	}
 	if (option != -1)

@@ -54,6 +54,7 @@ static const struct option known[] = {
 static void print_help(void)
 {
 	fputs("Usage: ipu3cam sim [OPTION]... -- COMMAND [ARGUMENT]...\n"
+	      "\n"
 	      "Runs a command on a virtual IPU3. Needs no root and no kernel module.\n"
 	      "\n"
 	      "  --machine NAME|FILE   surface-go (default), surface-pro, surface-laptop, soraka,\n"
@@ -75,7 +76,6 @@ static void print_help(void)
 	      "  --trace DIR           write ioctls, each frame's truth and parameters there\n"
 	      "  --trace-pixels        and every frame and statistics buffer\n"
 	      "  -v, --verbose         print the virtual kernel's log\n"
-	      "  -h, --help            print this\n"
 	      "\n"
 	      "The exit status is the command's, or 70 after a violation: something that would\n"
 	      "crash the kernel, wedge the ImgU or reach outside a buffer.\n"

@@ -22,15 +22,15 @@
 #define GRID_WIDTH 48
 #define GRID_HEIGHT 36
 
-static const char usage[] =
+static const char help[] =
 	"Usage: ipu3cam eval awb --train DIR PICTURES\n"
 	"\n"
 	"Estimates the light in each PNG file in the folder PICTURES with the IPA's white\n"
 	"balance, and prints name.png,r,g,b lines. The pictures are linear camera RGB with\n"
 	"black removed; a pixel with a channel at zero is skipped.\n"
 	"\n"
-	"  --train DIR   Calibrate from the picture,r,g,b lines of DIR/" LABELS_FILE ".\n"
-	"                No picture in DIR is read.\n"
+	"  --train DIR   calibrate from the picture,r,g,b lines of DIR/" LABELS_FILE ";\n"
+	"                no picture in DIR is read\n"
 	"\n"
 	"If PICTURES has an " LABELS_FILE ", the errors go to standard error.\n";
 
@@ -307,7 +307,7 @@ int command_eval_awb(int argc, char **argv)
 
 	while ((option = getopt_long(argc, argv, ":h", options, NULL)) != -1) {
 		if (option == 'h') {
-			fputs(usage, stdout);
+			fputs(help, stdout);
 			return 0;
 		}
 		if (option != 't')
