@@ -8,7 +8,7 @@
 #include <stdint.h>
 #include <sys/stat.h>
 
-#define ARRAY_SIZE(array) (sizeof(array) / sizeof((array)[0]))
+#include "array_size.h"
 
 /* The folder that holds the socket, the table, and the files laid over /dev, /sys and /run. */
 #define ENV_ROOT "IPU3CAM_SIM_ROOT"

@@ -70,10 +70,10 @@ static struct control *append(struct control_handler *handler, uint32_t id,
 	const struct description *description = descriptions;
 	struct control *control = &handler->controls[handler->count++];
 
-	static_assert(COUNT_OF(descriptions) <= CONTROLS_MAX, "a handler holds one of each");
+	static_assert(ARRAY_SIZE(descriptions) <= CONTROLS_MAX, "a handler holds one of each");
 	while (description->id != id) {
 		description++;
-		assert(description < descriptions + COUNT_OF(descriptions));
+		assert(description < descriptions + ARRAY_SIZE(descriptions));
 	}
 
 	*control = (struct control){

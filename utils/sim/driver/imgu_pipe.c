@@ -59,7 +59,7 @@ static enum imgu_verdict refuse(struct imgu_pipe *pipe, const char *cause,
 
 static void describe_hazards(struct imgu_pipe *pipe, const struct imgu_setup *setup)
 {
-	for (size_t i = 0; i < COUNT_OF(hazard_texts); i++) {
+	for (size_t i = 0; i < ARRAY_SIZE(hazard_texts); i++) {
 		char *text = hazard_texts[i].violation ? pipe->violation : pipe->warning;
 
 		if (pipe->hazards & hazard_texts[i].hazard && !text[0])
@@ -156,7 +156,7 @@ static void take_used_blocks(struct ipu3_uapi_params *params, struct ipu3_uapi_f
 	};
 #undef BLOCK
 
-	for (size_t i = 0; i < COUNT_OF(blocks); i++)
+	for (size_t i = 0; i < ARRAY_SIZE(blocks); i++)
 		if (blocks[i].used)
 			memcpy((char *)params + blocks[i].offset, buffer + blocks[i].offset,
 			       blocks[i].bytes);

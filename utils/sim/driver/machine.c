@@ -100,7 +100,7 @@ static void complete_lens(struct machine_camera *camera)
 	} ranges[] = { { "ak7375", 4095 }, { "ak7345", 511 } };
 	struct lens_spec *lens = &camera->lens;
 
-	for (size_t i = 0; i < COUNT_OF(ranges) && !lens->max_position; i++)
+	for (size_t i = 0; i < ARRAY_SIZE(ranges) && !lens->max_position; i++)
 		if (!strcmp(lens->driver, ranges[i].driver))
 			lens->max_position = ranges[i].max_position;
 	if (!lens->max_position)

@@ -4,7 +4,7 @@
 
 #include <stdint.h>
 
-#define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
+#include "array_size.h"
 
 static inline int64_t least(int64_t a, int64_t b)
 {

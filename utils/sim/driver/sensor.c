@@ -102,7 +102,7 @@ int sensor_start(struct sensor *sensor)
 	sensor->last_streamed = *size;
 
 	sensor->frame = 0;
-	for (size_t i = 0; i < COUNT_OF(sensor->history); i++)
+	for (size_t i = 0; i < ARRAY_SIZE(sensor->history); i++)
 		sensor->history[i] = sensor_read_registers(sensor);
 
 	return 0;

@@ -318,10 +318,10 @@ bool field_rect(struct yaml_value value, const struct field *field, void *member
 {
 	int numbers[4];
 
-	if (yaml_length(value) != COUNT_OF(numbers))
+	if (yaml_length(value) != ARRAY_SIZE(numbers))
 		return fail_expected(value, "[left, top, width, height]");
 
-	for (size_t i = 0; i < COUNT_OF(numbers); i++) {
+	for (size_t i = 0; i < ARRAY_SIZE(numbers); i++) {
 		const struct field side = { .bytes = sizeof(int),
 					    .min = i < 2 ? 0 : 2,
 					    .max = MAX_SIDE };

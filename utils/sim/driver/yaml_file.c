@@ -113,7 +113,7 @@ static const char *syntax_hint(struct bytes bytes)
 		{ "```", "; remove the ``` lines" },
 	};
 
-	for (size_t i = 0; i < COUNT_OF(hints); i++)
+	for (size_t i = 0; i < ARRAY_SIZE(hints); i++)
 		if (memmem(bytes.data, bytes.length, hints[i].found, strlen(hints[i].found)))
 			return hints[i].hint;
 

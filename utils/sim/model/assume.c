@@ -5,6 +5,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "array_size.h"
+
 enum kind {
 	CHOICE,
 	INTEGER,
@@ -49,7 +51,7 @@ static const struct key keys[] = {
 	{ "first-frame", AT(first_frame), RANGE(INTEGER, 1, 2), "first frame captured (1)" },
 };
 
-#define KEY_COUNT (sizeof(keys) / sizeof(keys[0]))
+#define KEY_COUNT ARRAY_SIZE(keys)
 
 void assumptions_init(struct assumptions *assumptions)
 {
