@@ -23,17 +23,17 @@ test_deps = declare_dependency(include_directories: include_directories('support
                                compile_args: ['-O0', '-g1'],
                                dependencies: [gtest, gmock, src_headers])
 
-# Each folder declares its GoogleTest suites and adds its pytest files to this list.
-python_tests = []
-
+# Each folder is a suite. It declares its GoogleTest programs, and lists its pytest files.
 foreach folder : ['sim/driver', 'sim/model', 'sim/kernel', 'common', 'geometry', 'ipa', 'sandbox',
                   'pipeline', 'command', 'clients', 'diagnose', 'tune', 'eval', 'fuzz',
                   'benchmarks']
+  suite = folder.split('/')[0]
+  python_tests = []
   subdir(folder)
-endforeach
 
-foreach file : python_tests
-  name = fs.stem(file).substring(5)
-  test(name, pytest, args: ['-q', '--junitxml', test_results / 'py-' + name + '.xml', file],
-       env: test_env, workdir: meson.project_source_root(), suite: 'python', timeout: 900)
+  foreach file : python_tests
+    name = fs.stem(file).substring(5)
+    test(name, pytest, args: ['-q', '--junitxml', test_results / 'py-' + name + '.xml', file],
+         env: test_env, workdir: meson.project_source_root(), suite: suite, timeout: 900)
+  endforeach
 endforeach

@@ -8,7 +8,7 @@ libcamera_api_test = executable('libcamera_api_test', 'libcamera_api_test.cpp',
 test('libcamera_api', ipu3cam,
      args: ['sim', '--clock', 'stepped', '--pixels', 'off', '--', ipu3cam, 'run', '--',
             libcamera_api_test],
-     env: test_env, timeout: 600)
+     env: test_env, suite: suite, timeout: 600)
 
 # The distribution's programs have no sanitizer runtime for an instrumented adapter.
 if get_option('b_sanitize') == 'none'

@@ -8,7 +8,7 @@ libpacking = static_library('packing', packing)
 
 test('packing', executable('packing_test', 'packing_test.cpp', link_with: libpacking,
                            include_directories: picture_headers, dependencies: test_deps),
-     env: test_env, suite: 'command')
+     env: test_env, suite: suite)
 
 unpack_benchmark = executable('unpack_benchmark', 'unpack_benchmark.c', link_with: libpacking,
                               include_directories: picture_headers)

@@ -7,7 +7,7 @@ foreach name : ['colour', 'exposure', 'focus', 'module', 'parameters']
   test('ipa_' + name,
        executable('ipa_' + name + '_test', name + '_test.cpp',
                   link_with: ipa_plant, dependencies: test_deps),
-       depends: ipa_module, env: test_env, suite: 'ipa', timeout: 300)
+       depends: ipa_module, env: test_env, suite: suite, timeout: 300)
 endforeach
 
 benchmark('ipa',

@@ -31,5 +31,5 @@ foreach name, run : pipeline_tests
   test('pipeline-' + name, run[0],
        args: ['--gtest_filter=' + run[1],
               '--gtest_output=xml:' + test_results / 'pipeline-' + name + '.xml'],
-       env: test_env, suite: 'pipeline', timeout: 1800)
+       env: test_env, suite: suite, timeout: 1800)
 endforeach

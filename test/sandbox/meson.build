@@ -15,11 +15,11 @@ sandbox_test_deps = declare_dependency(
 test('sandbox',
      executable('sandbox_test', 'confinement_test.cpp', 'launch_test.cpp',
                 dependencies: sandbox_test_deps),
-     depends: sandbox_parts, env: test_env, suite: 'sandbox', timeout: 600)
+     depends: sandbox_parts, env: test_env, suite: suite, timeout: 600)
 
 test('ipa-faults', ipu3cam,
      args: ['sim', '--clock', 'stepped', '--machine', 'small', '--pixels', 'off', '--',
             executable('stream_test', 'stream_test.cpp', dependencies: sandbox_test_deps)],
-     depends: sandbox_parts, env: test_env, suite: 'sandbox', timeout: 600)
+     depends: sandbox_parts, env: test_env, suite: suite, timeout: 600)
 
 python_tests += files('test_tuning_command.py')

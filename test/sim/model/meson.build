@@ -1,4 +1,4 @@
 test('sim-model',
      executable('sim-model-test', 'imgu_test.cpp', 'sensor_test.cpp',
                 dependencies: [test_deps, sim_model]),
-     env: test_env, suite: 'sim', timeout: 300)
+     env: test_env, suite: suite, timeout: 300)
