@@ -1,4 +1,4 @@
-/* SPDX-License-Identifier: LGPL-2.1-or-later */
+// SPDX-License-Identifier: LGPL-2.1-or-later
 /* Every failure in turn, random use, and long use: none may leak, crash or lose a request. */
 #include <fstream>
 #include <random>

@@ -1,4 +1,4 @@
-/* SPDX-License-Identifier: LGPL-2.1-or-later */
+// SPDX-License-Identifier: LGPL-2.1-or-later
 /* The rig checks throughout that every request completes exactly once, and in order. */
 #include <sys/mman.h>
 #include <sys/wait.h>

@@ -1,4 +1,4 @@
-/* SPDX-License-Identifier: LGPL-2.1-or-later */
+// SPDX-License-Identifier: LGPL-2.1-or-later
 /* Owners' faults. Each is first shown, with its cure switched off by a user's file, then cured. */
 #include <linux/intel-ipu3.h>
 

@@ -1,4 +1,4 @@
-/* SPDX-License-Identifier: LGPL-2.1-or-later */
+// SPDX-License-Identifier: LGPL-2.1-or-later
 /* Sharing the IPU3 with other programs. Each of the owners' faults is shown before its cure. */
 #include <fcntl.h>
 #include <linux/videodev2.h>

@@ -133,7 +133,9 @@ TEST_F(Worker, GetsOnlyTheStatisticsInUse)
 	ASSERT_EQ(start(), 0) << log;
 	ASSERT_EQ(run(), 0) << log;
 
-	/* The last cell of the module's own grid, and of a grid that only the statistics tell of.
+	/*
+	 * The last cell of the module's own grid, and of a grid that only the statistics
+	 * tell of.
 	 */
 	stats->awb_raw_buffer.meta_data[16 * 16 - 1].R_avg = 1;
 	stats->awb_raw_buffer.meta_data[84 * 60 - 1].R_avg = 2;

@@ -1,4 +1,4 @@
-/* SPDX-License-Identifier: LGPL-2.1-or-later */
+// SPDX-License-Identifier: LGPL-2.1-or-later
 /* The module's entry points: statistics through the algorithms to parameters. */
 #include <errno.h>
 #include <stdlib.h>

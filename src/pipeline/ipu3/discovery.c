@@ -1,4 +1,4 @@
-/* SPDX-License-Identifier: LGPL-2.1-or-later */
+// SPDX-License-Identifier: LGPL-2.1-or-later
 /* Finds the cameras by the names in the media graphs, never by the numbers of device nodes. */
 #include <errno.h>
 #include <stdio.h>

@@ -1,4 +1,4 @@
-/* SPDX-License-Identifier: LGPL-2.1-or-later */
+// SPDX-License-Identifier: LGPL-2.1-or-later
 /* Shows tools the media graphs and their controls as the kernel has them. */
 #include <ipu3cam/inspect.h>
 

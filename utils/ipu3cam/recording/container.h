@@ -34,7 +34,9 @@ struct container_reader {
 	struct record record; /* valid until the next read */
 };
 
-/* Returns 1, 0 at the end, -ENODATA if the file ends within a record, -EBADMSG, or another errno.
+/*
+ * Returns 1, 0 at the end, -ENODATA if the file ends within a record, -EBADMSG, or another
+ * errno.
  */
 int container_read(struct container_reader *reader);
 

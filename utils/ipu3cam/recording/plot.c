@@ -113,7 +113,9 @@ static void write_escaped(FILE *to, const char *text)
 	}
 }
 
-/* From zero to a round number, so that a ripple looks as small as it is. 0 if there are no values.
+/*
+ * From zero to a round number, so that a ripple looks as small as it is. 0 if there are no
+ * values.
  */
 static double top_of_scale(const struct plot *plot, enum quantity quantity)
 {

@@ -229,7 +229,9 @@ struct json_object *survey_machine(struct ipu3cam_context *context, struct ipu3c
 	for (unsigned int i = 0; (camera = ipu3cam_context_get_camera(context, i)); i++)
 		describe_camera(append_object(cameras), context, camera);
 
-	/* Asking a lens powers its sensor up, and some sensors then keep the mode that they have.
+	/*
+	 * Asking a lens powers its sensor up, and some sensors then keep the mode that
+	 * they have.
 	 */
 	ret = ipu3cam_camera_acquire(recorded);
 	if (!ret)

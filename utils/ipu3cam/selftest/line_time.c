@@ -19,7 +19,9 @@
 #define LOWEST_RATE_HZ 1e6
 #define HIGHEST_RATE_HZ 1e10
 
-/* The slope of a line through the ends of the frames. Returns -ENODATA, or -EAGAIN for a bad fit.
+/*
+ * The slope of a line through the ends of the frames. Returns -ENODATA, or -EAGAIN for a
+ * bad fit.
  */
 static int fit_period(const struct sampler *sampler, uint32_t first, double *period_ns)
 {

@@ -26,7 +26,9 @@ struct imgu_pipe {
 	enum kernel_version kernel;
 	unsigned int hazards; /* enum imgu_hazard bits */
 
-	/* One line for the user, or empty. A verdict other than IMGU_STARTS is always a violation.
+	/*
+	 * One line for the user, or empty. A verdict other than IMGU_STARTS is always a
+	 * violation.
 	 */
 	char violation[IMGU_REASON_BYTES];
 	char warning[IMGU_REASON_BYTES]; /* accepted, with an unknown effect on silicon */

@@ -1,4 +1,4 @@
-/* SPDX-License-Identifier: LGPL-2.1-or-later */
+// SPDX-License-Identifier: LGPL-2.1-or-later
 /* A block is a little-endian 256-bit number, with pixel i in bits 10i to 10i + 9. */
 #include "model/bayer.h"
 

@@ -1,4 +1,4 @@
-/* SPDX-License-Identifier: LGPL-2.1-or-later */
+// SPDX-License-Identifier: LGPL-2.1-or-later
 #include "model/imgu_levels.h"
 
 #define TABLE_STEP 32 /* inputs to an entry of the 11-bit linearisation table */

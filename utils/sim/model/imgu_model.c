@@ -1,4 +1,4 @@
-/* SPDX-License-Identifier: LGPL-2.1-or-later */
+// SPDX-License-Identifier: LGPL-2.1-or-later
 /* Takes a frame through the stages, a row of quads at a time. */
 #include "model/imgu_model.h"
 

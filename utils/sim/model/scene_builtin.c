@@ -1,4 +1,4 @@
-/* SPDX-License-Identifier: LGPL-2.1-or-later */
+// SPDX-License-Identifier: LGPL-2.1-or-later
 /* The built-in scenes, drawn on a field 4 units wide and 3 high. */
 #include <math.h>
 

@@ -1,4 +1,4 @@
-/* SPDX-License-Identifier: LGPL-2.1-or-later */
+// SPDX-License-Identifier: LGPL-2.1-or-later
 /* Another camera's Bayer frame as a scene. */
 #include <errno.h>
 #include <math.h>

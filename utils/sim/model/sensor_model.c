@@ -1,4 +1,4 @@
-/* SPDX-License-Identifier: LGPL-2.1-or-later */
+// SPDX-License-Identifier: LGPL-2.1-or-later
 /* Exposure, gain, flicker, noise and the moving lens. */
 #include "model/sensor_model.h"
 

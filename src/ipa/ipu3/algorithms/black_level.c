@@ -1,4 +1,4 @@
-/* SPDX-License-Identifier: LGPL-2.1-or-later */
+// SPDX-License-Identifier: LGPL-2.1-or-later
 /* Black level: the sensor's pedestal, which may move with the gain and the mode. */
 #include "../algorithm.h"
 #include "../curve.h"

@@ -1,4 +1,4 @@
-/* SPDX-License-Identifier: LGPL-2.1-or-later */
+// SPDX-License-Identifier: LGPL-2.1-or-later
 /*
  * Exposure: follows the metering over time.
  *
@@ -165,7 +165,9 @@ static enum phase next_phase(struct exposure *exposure, float error, bool caught
 	if (exposure->phase == SETTLED)
 		return error_persists(exposure, error) ? MOVING : SETTLED;
 
-	/* Flicker or noise may keep the error from ever being small. Then it keeps changing sides.
+	/*
+	 * Flicker or noise may keep the error from ever being small. Then it keeps
+	 * changing sides.
 	 */
 	exposure->turns += error * exposure->last_error < 0;
 	if (exposure->turns >= TURNS_TO_SETTLE && fabsf(error) < LARGE_ERROR)

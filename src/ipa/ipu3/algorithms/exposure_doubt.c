@@ -1,4 +1,4 @@
-/* SPDX-License-Identifier: LGPL-2.1-or-later */
+// SPDX-License-Identifier: LGPL-2.1-or-later
 #include "exposure_doubt.h"
 
 /* How far a frame's level may be out: by noise and flicker, and by a wrong black level. */

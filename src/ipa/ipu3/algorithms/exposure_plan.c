@@ -1,4 +1,4 @@
-/* SPDX-License-Identifier: LGPL-2.1-or-later */
+// SPDX-License-Identifier: LGPL-2.1-or-later
 #include "exposure_plan.h"
 
 /* One frame with this much more light is some 6% brighter to the eye. */

@@ -1,4 +1,4 @@
-/* SPDX-License-Identifier: LGPL-2.1-or-later */
+// SPDX-License-Identifier: LGPL-2.1-or-later
 #include "exposure_split.h"
 
 /* A stage's time may be cut by this much, rather than slow the frame rate. */

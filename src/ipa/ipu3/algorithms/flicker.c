@@ -1,4 +1,4 @@
-/* SPDX-License-Identifier: LGPL-2.1-or-later */
+// SPDX-License-Identifier: LGPL-2.1-or-later
 /*
  * Mains flicker. Under a rolling shutter it makes bands, which move from frame to frame by an
  * amount that the timestamps predict. Bands that would stand still at this frame rate cannot be

@@ -1,4 +1,4 @@
-/* SPDX-License-Identifier: LGPL-2.1-or-later */
+// SPDX-License-Identifier: LGPL-2.1-or-later
 /* Focus by contrast: the modes, triggers and pauses, and the lens's scale of dioptres. */
 #include "../curve.h"
 #include "focus_scan.h"

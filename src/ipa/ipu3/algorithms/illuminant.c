@@ -1,4 +1,4 @@
-/* SPDX-License-Identifier: LGPL-2.1-or-later */
+// SPDX-License-Identifier: LGPL-2.1-or-later
 /*
  * Every candidate light gets a score, in bits, from these terms, and the answer is the mean of the
  * candidates by their likelihood:

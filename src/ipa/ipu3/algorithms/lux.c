@@ -1,4 +1,4 @@
-/* SPDX-License-Identifier: LGPL-2.1-or-later */
+// SPDX-License-Identifier: LGPL-2.1-or-later
 /* The light on the scene, taking it to be mid-grey on average. */
 #include "../algorithm.h"
 

@@ -1,4 +1,4 @@
-/* SPDX-License-Identifier: LGPL-2.1-or-later */
+// SPDX-License-Identifier: LGPL-2.1-or-later
 /* Lens shading, by colour temperature. Tables cover the active area, with no flip. */
 #include "../algorithm.h"
 #include "../curve.h"

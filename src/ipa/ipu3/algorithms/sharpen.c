@@ -1,4 +1,4 @@
-/* SPDX-License-Identifier: LGPL-2.1-or-later */
+// SPDX-License-Identifier: LGPL-2.1-or-later
 /* Sharpening, eased off as the gain brings noise. */
 #include "../algorithm.h"
 #include "../curve.h"

@@ -1,4 +1,4 @@
-/* SPDX-License-Identifier: LGPL-2.1-or-later */
+// SPDX-License-Identifier: LGPL-2.1-or-later
 /* The tone curve: a base curve, adapted to the scene's range, then contrast and brightness. */
 #include "../algorithm.h"
 #include "../curve.h"

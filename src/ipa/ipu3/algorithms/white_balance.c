@@ -1,4 +1,4 @@
-/* SPDX-License-Identifier: LGPL-2.1-or-later */
+// SPDX-License-Identifier: LGPL-2.1-or-later
 /* White balance: follows the estimated light over time, or obeys the manual controls. */
 #include "../curve.h"
 #include "illuminant.h"

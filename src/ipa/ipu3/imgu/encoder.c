@@ -1,4 +1,4 @@
-/* SPDX-License-Identifier: LGPL-2.1-or-later */
+// SPDX-License-Identifier: LGPL-2.1-or-later
 /*
  * acc_param lies at offset 12, yet the types of several of its blocks claim 32-byte alignment, so
  * a pointer to one invites aligned vector moves, which fault. Each block is therefore built on

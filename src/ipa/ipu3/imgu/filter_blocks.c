@@ -1,4 +1,4 @@
-/* SPDX-License-Identifier: LGPL-2.1-or-later */
+// SPDX-License-Identifier: LGPL-2.1-or-later
 /*
  * The blocks that smooth and sharpen. A block is replaced whole, so changing one field means
  * restating the rest. Those keep the values that owners run with: libcamera's for the Bayer

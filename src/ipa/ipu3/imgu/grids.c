@@ -1,4 +1,4 @@
-/* SPDX-License-Identifier: LGPL-2.1-or-later */
+// SPDX-License-Identifier: LGPL-2.1-or-later
 /*
  * The ImgU works in two stripes, and the driver splits each grid between them
  * (imgu_css_cfg_acc). Each stripe's part of a row is probably padded to 32 bytes. These grids

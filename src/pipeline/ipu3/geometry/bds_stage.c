@@ -1,4 +1,4 @@
-/* SPDX-License-Identifier: LGPL-2.1-or-later */
+// SPDX-License-Identifier: LGPL-2.1-or-later
 /* The facts are from the driver's imgu_css_fmt_try() and imgu_css_cfg_acc(). */
 
 #include "bds_stage.h"

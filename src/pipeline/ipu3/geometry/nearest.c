@@ -1,4 +1,4 @@
-/* SPDX-License-Identifier: LGPL-2.1-or-later */
+// SPDX-License-Identifier: LGPL-2.1-or-later
 /* Puts the streams on the nodes, and finds the nearest sizes that fit where they do not. */
 
 #include "job.h"

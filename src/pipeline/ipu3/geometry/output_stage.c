@@ -1,4 +1,4 @@
-/* SPDX-License-Identifier: LGPL-2.1-or-later */
+// SPDX-License-Identifier: LGPL-2.1-or-later
 /* The facts are from the driver's imgu_css_osys_calc_frame_and_stripe_params(). */
 
 #include "output_stage.h"

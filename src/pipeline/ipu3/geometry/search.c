@@ -1,4 +1,4 @@
-/* SPDX-License-Identifier: LGPL-2.1-or-later */
+// SPDX-License-Identifier: LGPL-2.1-or-later
 /*
  * A stream's view is its size times the BDS ratio, over the viewfinder's scale. So for each of the
  * 97 ratios only a few GDC sizes are worth a look. One sweep finds the best view; further sweeps,
@@ -159,7 +159,9 @@ static bool consider_gdc(struct search *search, const struct placement *placemen
 
 	gdc = size_max(size_min(gdc, search->limits.largest), nodes->output);
 
-	/* The driver derives the scale from the widths, so a tall picture needs a column to lose.
+	/*
+	 * The driver derives the scale from the widths, so a tall picture needs a column
+	 * to lose.
 	 */
 	if (gdc.height > nodes->viewfinder.height) {
 		uint32_t spare = gdc.height - nodes->viewfinder.height;

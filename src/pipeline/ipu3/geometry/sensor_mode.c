@@ -1,4 +1,4 @@
-/* SPDX-License-Identifier: LGPL-2.1-or-later */
+// SPDX-License-Identifier: LGPL-2.1-or-later
 /* Chooses the sensor mode: by the sizes, then the frame rate, then the view, then the cost. */
 
 #include <errno.h>

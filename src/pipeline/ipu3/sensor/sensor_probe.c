@@ -1,4 +1,4 @@
-/* SPDX-License-Identifier: LGPL-2.1-or-later */
+// SPDX-License-Identifier: LGPL-2.1-or-later
 /* Asks a sensor's driver what it is, by reading only: it may be streaming for someone else. */
 #include <errno.h>
 #include <stdio.h>

@@ -1,4 +1,4 @@
-/* SPDX-License-Identifier: LGPL-2.1-or-later */
+// SPDX-License-Identifier: LGPL-2.1-or-later
 /* One raw frame's way through the ImgU, or through the CPU where the ImgU is not used. */
 #include <errno.h>
 

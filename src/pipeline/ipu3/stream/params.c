@@ -1,4 +1,4 @@
-/* SPDX-License-Identifier: LGPL-2.1-or-later */
+// SPDX-License-Identifier: LGPL-2.1-or-later
 #include "params.h"
 
 /* imgu_css_cfg_acc() gives the denoiser and the demosaic a width of 0 until the fourth buffer. */

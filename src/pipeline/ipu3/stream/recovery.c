@@ -1,4 +1,4 @@
-/* SPDX-License-Identifier: LGPL-2.1-or-later */
+// SPDX-License-Identifier: LGPL-2.1-or-later
 /* The watchdog, and what is done about a fault. The drivers themselves never time out. */
 #include <errno.h>
 

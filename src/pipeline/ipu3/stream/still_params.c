@@ -1,4 +1,4 @@
-/* SPDX-License-Identifier: LGPL-2.1-or-later */
+// SPDX-License-Identifier: LGPL-2.1-or-later
 /*
  * The still pipe shares the video pipe's algorithms, but sees the frame at another scale and often
  * sees more of it. So the blocks that hold positions are redrawn for it.

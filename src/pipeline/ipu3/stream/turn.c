@@ -1,4 +1,4 @@
-/* SPDX-License-Identifier: LGPL-2.1-or-later */
+// SPDX-License-Identifier: LGPL-2.1-or-later
 /* The IPA's part in the frame loop: one round trip for each frame. */
 #include <math.h>
 #include <stdio.h>
