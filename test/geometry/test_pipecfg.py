@@ -79,6 +79,11 @@ def test_notes_what_only_the_request_forced():
     assert plan(*sizes)["warnings"] == ["deep-scaling"]
 
 
+def test_a_viewfinder_of_zero_is_none():
+    sizes = ["input=2592x1944", "main=1920x1080"]
+    assert plan(*sizes, "vf=0x0") == plan(*sizes)
+
+
 @pytest.mark.parametrize("arguments, cause", [
     ([], "input=WxH and main=WxH"),
     (["input=2592x1944"], "main=WxH"),

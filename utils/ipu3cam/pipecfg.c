@@ -109,6 +109,10 @@ static int parse_size_argument(struct ipu3cam_pipecfg_request *request, const ch
 		if (sizes[i]->width)
 			return fail_usage("%s is given twice", keys[i]);
 
+		/* Intel's tables spell a single stream so. */
+		if (!strcasecmp(argument, "vf=0x0"))
+			return 0;
+
 		return parse_size_option(keys[i], argument + strlen(keys[i]), sizes[i]);
 	}
 

@@ -56,7 +56,7 @@ static void add_white_balance(struct control_limits *limits)
 {
 	RANGE(WHITE_BALANCE_MODE, white_balance_mode, 0, IPU3CAM_MODE_MANUAL, IPU3CAM_MODE_AUTO);
 	RANGE(AWB_MODE, awb_mode, 0, IPU3CAM_AWB_CLOUDY, IPU3CAM_AWB_AUTO);
-	RANGE(COLOUR_TEMPERATURE_K, colour_temperature_k, 2000, 10000, 5000);
+	RANGE(COLOUR_TEMPERATURE_K, colour_temperature_k, 1500, 15000, 5000);
 	for (int i = 0; i < 2; i++)
 		RANGE(COLOUR_GAINS, colour_gains[i], 0.125f, 8, 1);
 	for (int i = 0; i < 9; i++)

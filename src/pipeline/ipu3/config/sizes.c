@@ -6,13 +6,16 @@
 #include "pipeline/ipu3/camera.h"
 #include "pipeline/ipu3/formats.h"
 
-/* Widths are multiples of 64, because some clients take the stride to be the width. */
+/*
+ * Widths are multiples of 64, because some clients take the stride to be the width. 960x720 is
+ * left out: libcamerasrc takes the first size that shares a side with 1280x720 to be as good.
+ */
 static const struct ipu3cam_size common_sizes[] = {
-	{ 320, 180 },	{ 320, 240 },	{ 640, 360 },	{ 640, 480 },	{ 1024, 576 },
-	{ 1024, 768 },	{ 1280, 720 },	{ 1280, 960 },	{ 1600, 900 },	{ 1536, 1152 },
-	{ 1600, 1200 }, { 1920, 1080 }, { 2048, 1152 }, { 1920, 1440 }, { 2048, 1536 },
-	{ 2560, 1440 }, { 2560, 1920 }, { 3200, 1800 }, { 3200, 2400 }, { 3840, 2160 },
-	{ 4096, 2304 }, { 3840, 2880 }, { 4096, 3072 },
+	{ 320, 180 },	{ 320, 240 },	{ 640, 360 },	{ 640, 480 },	{ 960, 540 },
+	{ 1024, 576 },	{ 1024, 768 },	{ 1280, 720 },	{ 1280, 960 },	{ 1600, 900 },
+	{ 1536, 1152 }, { 1600, 1200 }, { 1920, 1080 }, { 2048, 1152 }, { 1920, 1440 },
+	{ 2048, 1536 }, { 2560, 1440 }, { 2560, 1920 }, { 3200, 1800 }, { 3200, 2400 },
+	{ 3840, 2160 }, { 4096, 2304 }, { 3840, 2880 }, { 4096, 3072 },
 };
 
 static bool can_make(const struct sensor_info *sensor, struct ipu3cam_size size, struct plan *plan)

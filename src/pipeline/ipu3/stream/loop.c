@@ -78,10 +78,11 @@ static int start_input(struct session *session)
 
 static void log_plan(const struct session *session)
 {
+	static const char *const flips[] = { "no flip", "hflip", "vflip", "both flips" };
 	const struct plan *plan = &session->plan;
 
-	log_info(session->log, "%s: streaming %ux%u, flips %u, %.3f us a line", session->name,
-		 plan->mode->size.width, plan->mode->size.height, plan->flips,
+	log_info(session->log, "%s: streaming %ux%u, %s, %.3f us a line", session->name,
+		 plan->mode->size.width, plan->mode->size.height, flips[plan->flips],
 		 session->camera->sensor.timing.line_ns / 1000);
 
 	for (unsigned int i = 0; i < plan->pipe_count; i++) {
