@@ -58,7 +58,6 @@ struct loop {
 	struct raw_queue raw;
 	struct schedule schedule;
 	struct lens lens;
-	struct timeline lens_codes;
 	struct imgu imgu;
 	struct ipa_host *ipa;
 
@@ -71,6 +70,7 @@ struct loop {
 	struct request *lagging; /* its pictures come out with the next job */
 	struct screening screening;
 
+	struct timeline lens_codes;
 	uint32_t captures;
 	uint32_t sequence_offset;
 	uint32_t unrequested;	  /* frames since the last that a request was waiting for */
