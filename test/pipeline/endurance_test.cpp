@@ -139,11 +139,10 @@ private:
 				       &Monkey::queue,	 &Monkey::wait,	     &Monkey::stop,
 				       &Monkey::release };
 		ipu3cam_camera *camera = client_.camera(pick(cameras));
+		bool is_sensible = pick(2);
+		Action action = is_sensible ? sensible[state_] : any[pick(std::size(any))];
 
-		if (pick(2))
-			(this->*sensible[state_])(owned_ ? owned_ : camera);
-		else
-			(this->*any[pick(std::size(any))])(camera);
+		(this->*action)(is_sensible && owned_ ? owned_ : camera);
 	}
 
 	State state_of(const ipu3cam_camera *camera) const
