@@ -317,7 +317,7 @@ TEST_F(Libcamera, ManualValuesFollowThisVersionsRules)
 	requests[12]->controls().set(controls::AeEnable, false);
 	requests[12]->controls().set(controls::ExposureTime, 2000);
 	requests[12]->controls().set(controls::AwbEnable, false);
-	requests[12]->controls().set(controls::ColourGains, { 1.5F, 2.5F });
+	requests[12]->controls().set(controls::ColourGains, { 1.5f, 2.5f });
 #if SINCE(0, 5)
 	requests[16]->controls().set(controls::AeEnable, true);
 #else
@@ -352,7 +352,7 @@ TEST_F(Libcamera, ControlsAtStartHoldFromTheFirstFrame)
 	initial.set(controls::ScalerCrop, half);
 	initial.set(controls::FrameDurationLimits, { INT64_C(50000), INT64_C(50000) });
 	initial.set(controls::AfMode, controls::AfModeManual);
-	initial.set(controls::LensPosition, 2.0F);
+	initial.set(controls::LensPosition, 2.0f);
 	initial.set(controls::draft::TestPatternMode, controls::draft::TestPatternModeColorBars);
 	ASSERT_EQ(app.camera->start(&initial), 0);
 

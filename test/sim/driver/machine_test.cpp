@@ -166,7 +166,7 @@ TEST_F(MachineFile, ReadsTheSameHoweverItWasSaved)
 
 		const sensor_spec &sensor = on_port(2).sensor;
 		EXPECT_STREQ(loaded.dmi.product_name, "Tablet");
-		EXPECT_FLOAT_EQ(sensor.physics.read_noise, 0.001F);
+		EXPECT_FLOAT_EQ(sensor.physics.read_noise, 0.001f);
 		EXPECT_EQ(sensor.modes[0].pixel_rate, 75000000);
 		EXPECT_EQ(sensor.modes[0].line_length, 2000);
 		EXPECT_EQ(sensor.modes[0].size.height, 1200u);

@@ -3,10 +3,10 @@
 
 #include <string.h>
 
-#define CSC_UNIT 16384.0F
-#define CSC_BIAS_PER_LEVEL 32.0F
+#define CSC_UNIT 16384.0f
+#define CSC_BIAS_PER_LEVEL 32.0f
 #define CHROMA_MIDDLE 128
-#define FEEDBACK_UNIT 2048.0F
+#define FEEDBACK_UNIT 2048.0f
 
 /* Quads worked on at a time, so that the intermediate results stay in the first-level cache. */
 #define BATCH 64
@@ -62,7 +62,7 @@ static void read_matrices(struct colour_stage *stage, const struct imgu_job *job
 			stage->csc[i][j] =
 				(converts ? csc[i][j] / CSC_UNIT : i == j) * 255 / SIGNAL_MAX;
 		}
-		stage->ccm[i][3] = ccm[i][3] + 0.5F;
+		stage->ccm[i][3] = ccm[i][3] + 0.5f;
 		stage->csc[i][3] =
 			converts ? csc[i][3] / CSC_BIAS_PER_LEVEL + (i ? CHROMA_MIDDLE : 0) : 0;
 	}
@@ -155,8 +155,8 @@ INLINE void store_pairs(uint8_t *line, const float *firsts, const float *seconds
 			first = lerp(first, pair & 0xff, first_feedback);
 			second = lerp(second, pair >> 8, second_feedback);
 		}
-		pair = clamp_int((int)(first + 0.5F), 0, 255) |
-		       clamp_int((int)(second + 0.5F), 0, 255) << 8;
+		pair = clamp_int((int)(first + 0.5f), 0, 255) |
+		       clamp_int((int)(second + 0.5f), 0, 255) << 8;
 		memcpy(line + 2 * x, &pair, sizeof(pair));
 	}
 }

@@ -2,9 +2,9 @@
 #include "model/imgu_levels.h"
 
 #define TABLE_STEP 32 /* inputs to an entry of the 11-bit linearisation table */
-#define SIGNAL_PER_TABLE 4.0F
+#define SIGNAL_PER_TABLE 4.0f
 #define SHADING_MASK 0xfff /* larger entries wrap */
-#define BALANCE_UNIT 8192.0F
+#define BALANCE_UNIT 8192.0f
 
 #define SHADING(levels) ((levels)->job->params->acc_param.shd)
 

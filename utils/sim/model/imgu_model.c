@@ -171,7 +171,7 @@ static void sketch_row(struct imgu_model *model, const struct thumbnail *thumbna
 	const struct model_rect *crop = &model->geometry.feeder;
 	struct model_size input = model->geometry.input;
 	struct quad_row *row = &model->ring[0];
-	float down = (y + 0.5F) / THUMBNAIL_ROWS;
+	float down = (y + 0.5f) / THUMBNAIL_ROWS;
 
 	for (int channel = 0; channel < CHANNELS; channel++) {
 		int line = thumbnail_index(down, crop->top, crop->height, input.height,
@@ -179,7 +179,7 @@ static void sketch_row(struct imgu_model *model, const struct thumbnail *thumbna
 
 		for (int x = 0; x < THUMBNAIL_COLUMNS; x++)
 			channel_of(row, channel)[x] = thumbnail->codes[line][thumbnail_index(
-				(x + 0.5F) / THUMBNAIL_COLUMNS, crop->left, crop->width,
+				(x + 0.5f) / THUMBNAIL_COLUMNS, crop->left, crop->width,
 				input.width, THUMBNAIL_COLUMNS, channel & 1)];
 	}
 	levels_linearise(&model->levels, row, THUMBNAIL_COLUMNS);

@@ -132,7 +132,7 @@ INLINE void scale_across(struct output *output, const struct plane *plane, size_
 	for (size_t x = 0, count = plane->across.count; x < count; x++) {
 		for (size_t lane = 0; lane < LANES; lane++)
 			output->lines[lane / sample_bytes][sample_bytes * x + lane % sample_bytes] =
-				(uint8_t)(int)(scaled[LANES * x + lane] + 0.5F);
+				(uint8_t)(int)(scaled[LANES * x + lane] + 0.5f);
 	}
 }
 

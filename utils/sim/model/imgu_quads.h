@@ -5,8 +5,8 @@
 #include "model/imgu_model.h"
 #include "model/vector.h"
 
-#define SIGNAL_MAX 8191.0F
-#define SIGNAL_PER_CODE 8.0F
+#define SIGNAL_MAX 8191.0f
+#define SIGNAL_PER_CODE 8.0f
 
 /* In the order of a GRBG quad, and of a statistics cell. */
 enum channel {

@@ -5,11 +5,11 @@
 #include <string.h>
 
 #define THRESHOLD_MASK 0x1fff
-#define SIGNAL_PER_MEAN 32.0F
+#define SIGNAL_PER_MEAN 32.0f
 #define AF_REACH (AF_KERNEL_COLUMNS / 2)
 
 /* Weights sum to 32, and luma has 16 bits: the scale of the responses that an owner logged. */
-#define AF_LUMA_PER_WEIGHT (8.0F / 32)
+#define AF_LUMA_PER_WEIGHT (8.0f / 32)
 
 /*
  * Twelve magnitudes make a symmetric kernel: six for the outer rows and six for the middle one.
@@ -114,7 +114,7 @@ static void store_af(struct stats_stage *stage, int column, int row, const float
 	if (index < 0)
 		return;
 	for (int filter = 0; filter < AF_FILTERS; filter++)
-		cell[filter] = (uint16_t)min_float(means[filter] + 0.5F, UINT16_MAX);
+		cell[filter] = (uint16_t)min_float(means[filter] + 0.5f, UINT16_MAX);
 	memcpy(stage->af_cells + index * sizeof(cell), cell, sizeof(cell));
 }
 
@@ -184,7 +184,7 @@ VECTORISED static void add_awb_row(struct stats_stage *restrict stage,
 			excess = max_float(excess, read_channel(row, channel)[x] -
 							   stage->thresholds[channel]);
 		weight = excess >= 0 ? saturated_weight : 1;
-		stage->saturated[x] = kept * stage->saturated[x] + (excess >= 0 ? 1.0F : 0.0F);
+		stage->saturated[x] = kept * stage->saturated[x] + (excess >= 0 ? 1.0f : 0.0f);
 		for (int channel = 0; channel < CHANNELS; channel++) {
 			float *sum = channel_of(&stage->awb_sums, channel) + x;
 

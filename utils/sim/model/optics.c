@@ -11,21 +11,21 @@
  * From linear sRGB to white-balanced camera colours, under illuminants A and D65. Fitted on the
  * chart's reflectances, with the sensitivities that rawtoaces-data gives for an Insta360 X5.
  */
-#define WARM_CCT 2856.0F
-#define COOL_CCT 6504.0F
+#define WARM_CCT 2856.0f
+#define COOL_CCT 6504.0f
 static const float warm_response[COLOURS][COLOURS] = {
-	{ 0.747F, 0.153F, 0.100F },
-	{ 0.155F, 0.744F, 0.101F },
-	{ 0.051F, 0.385F, 0.564F },
+	{ 0.747f, 0.153f, 0.100f },
+	{ 0.155f, 0.744f, 0.101f },
+	{ 0.051f, 0.385f, 0.564f },
 };
 static const float cool_response[COLOURS][COLOURS] = {
-	{ 0.647F, 0.248F, 0.105F },
-	{ 0.067F, 0.748F, 0.185F },
-	{ 0.010F, 0.276F, 0.714F },
+	{ 0.647f, 0.248f, 0.105f },
+	{ 0.067f, 0.748f, 0.185f },
+	{ 0.010f, 0.276f, 0.714f },
 };
 
 /* The share of the fall-off that grows with r^2, not r^4. Fits a Surface Go's edge gains. */
-#define FALLOFF_SQUARE_SHARE 0.75F
+#define FALLOFF_SQUARE_SHARE 0.75f
 
 /* The variance of each blur level, in square pixels. */
 static const float level_variance[BLUR_LEVELS] = { 0, 2, 10, 42, 170, 682 };
@@ -155,7 +155,7 @@ static const float *seen_line(struct projector *projector, int y, int parity)
 
 INLINE uint16_t encode_root(float root)
 {
-	return (uint16_t)(int)min_float(root + 0.5F, UINT16_MAX);
+	return (uint16_t)(int)min_float(root + 0.5f, UINT16_MAX);
 }
 
 VECTORISED static void project_line(struct projector *projector, uint16_t *roots, int parity,
@@ -287,7 +287,7 @@ VECTORISED static bool make_blurred_level(uint16_t *blurred, const uint16_t *sou
 		uint16_t *out = blurred + (size_t)y * width;
 
 		for (int x = 0; x < width; x++)
-			sums[x] = (float)up[x] * up[x] + 2.0F * row[x] * row[x] +
+			sums[x] = (float)up[x] * up[x] + 2.0f * row[x] * row[x] +
 				  (float)down[x] * down[x];
 		for (int x = 0; x < reach; x++) {
 			margin[x] = sums[min_int(x & 1, width - 1)];
@@ -295,7 +295,7 @@ VECTORISED static bool make_blurred_level(uint16_t *blurred, const uint16_t *sou
 		}
 		for (int x = 0; x < width; x++)
 			out[x] = encode_root(
-				0.25F * sqrtf(sums[x - reach] + 2 * sums[x] + sums[x + reach]));
+				0.25f * sqrtf(sums[x - reach] + 2 * sums[x] + sums[x + reach]));
 	}
 	free(margin);
 	return true;

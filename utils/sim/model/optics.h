@@ -9,7 +9,7 @@
  * Light is kept as its square root times this, in 16 bits: half the memory of floats, a range of
  * 256 white cards, and the root is what shot noise needs.
  */
-#define ROOT_UNIT 4095.0F
+#define ROOT_UNIT 4095.0f
 
 #define BLUR_LEVELS 6
 

@@ -90,5 +90,5 @@ bool picture_reduce(struct picture *small, const struct picture *source, uint32_
 
 float srgb_to_linear(float value)
 {
-	return value <= 0.04045F ? value / 12.92F : powf((value + 0.055F) / 1.055F, 2.4F);
+	return value <= 0.04045f ? value / 12.92f : powf((value + 0.055f) / 1.055f, 2.4f);
 }

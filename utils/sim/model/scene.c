@@ -33,7 +33,7 @@ static void decode_srgb(struct picture *picture, const uint8_t *rgb)
 	float linear[256];
 
 	for (int i = 0; i < 256; i++)
-		linear[i] = srgb_to_linear(i / 255.0F);
+		linear[i] = srgb_to_linear(i / 255.0f);
 	for (size_t i = 0; i < (size_t)picture->width * picture->height; i++) {
 		for (int colour = 0; colour < COLOURS; colour++)
 			picture->planes[colour][i] = linear[rgb[COLOURS * i + colour]];
@@ -87,7 +87,7 @@ static void normalise_hdr(struct picture *picture, const float *rgb)
 	for (size_t i = 0; i < count; i++) {
 		for (int colour = 0; colour < COLOURS; colour++)
 			picture->planes[colour][i] =
-				min_float(rgb[COLOURS * i + colour] * scale, 1e6F);
+				min_float(rgb[COLOURS * i + colour] * scale, 1e6f);
 	}
 }
 

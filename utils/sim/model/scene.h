@@ -6,7 +6,7 @@
 #include "model/picture.h"
 
 #define SCENE_MAX_SIDE 8192
-#define SCENE_MEAN_LEVEL 0.18F /* what scenes without a natural scale are brought to */
+#define SCENE_MEAN_LEVEL 0.18f /* what scenes without a natural scale are brought to */
 
 struct builtin_scene {
 	const char *name;

@@ -5,8 +5,8 @@
 #include "model/scene.h"
 #include "model/vector.h"
 
-#define FIELD_WIDTH 4.0F
-#define FIELD_HEIGHT 3.0F
+#define FIELD_WIDTH 4.0f
+#define FIELD_HEIGHT 3.0f
 
 struct rgb {
 	float value[COLOURS];
@@ -23,18 +23,18 @@ static const struct box whole_field = { 0, 0, FIELD_WIDTH, FIELD_HEIGHT };
 
 /* Linear sRGB under D65, computed from N. Ohta's reflectances as published by colour-science. */
 static const struct rgb chart_patches[24] = {
-	{ { 0.176F, 0.078F, 0.050F } }, { { 0.559F, 0.309F, 0.223F } },
-	{ { 0.113F, 0.199F, 0.336F } }, { { 0.095F, 0.148F, 0.050F } },
-	{ { 0.236F, 0.226F, 0.444F } }, { { 0.134F, 0.517F, 0.403F } },
-	{ { 0.701F, 0.199F, 0.023F } }, { { 0.068F, 0.106F, 0.377F } },
-	{ { 0.558F, 0.091F, 0.122F } }, { { 0.108F, 0.044F, 0.147F } },
-	{ { 0.349F, 0.502F, 0.048F } }, { { 0.792F, 0.365F, 0.027F } },
-	{ { 0.027F, 0.048F, 0.309F } }, { { 0.060F, 0.306F, 0.061F } },
-	{ { 0.446F, 0.028F, 0.042F } }, { { 0.852F, 0.580F, 0.011F } },
-	{ { 0.506F, 0.089F, 0.297F } }, { { -0.033F, 0.249F, 0.385F } },
-	{ { 0.887F, 0.889F, 0.875F } }, { { 0.586F, 0.583F, 0.582F } },
-	{ { 0.358F, 0.358F, 0.359F } }, { { 0.203F, 0.203F, 0.204F } },
-	{ { 0.091F, 0.093F, 0.094F } }, { { 0.033F, 0.034F, 0.035F } },
+	{ { 0.176f, 0.078f, 0.050f } }, { { 0.559f, 0.309f, 0.223f } },
+	{ { 0.113f, 0.199f, 0.336f } }, { { 0.095f, 0.148f, 0.050f } },
+	{ { 0.236f, 0.226f, 0.444f } }, { { 0.134f, 0.517f, 0.403f } },
+	{ { 0.701f, 0.199f, 0.023f } }, { { 0.068f, 0.106f, 0.377f } },
+	{ { 0.558f, 0.091f, 0.122f } }, { { 0.108f, 0.044f, 0.147f } },
+	{ { 0.349f, 0.502f, 0.048f } }, { { 0.792f, 0.365f, 0.027f } },
+	{ { 0.027f, 0.048f, 0.309f } }, { { 0.060f, 0.306f, 0.061f } },
+	{ { 0.446f, 0.028f, 0.042f } }, { { 0.852f, 0.580f, 0.011f } },
+	{ { 0.506f, 0.089f, 0.297f } }, { { -0.033f, 0.249f, 0.385f } },
+	{ { 0.887f, 0.889f, 0.875f } }, { { 0.586f, 0.583f, 0.582f } },
+	{ { 0.358f, 0.358f, 0.359f } }, { { 0.203f, 0.203f, 0.204f } },
+	{ { 0.091f, 0.093f, 0.094f } }, { { 0.033f, 0.034f, 0.035f } },
 };
 
 static struct rgb grey(float level)
@@ -100,8 +100,8 @@ static void draw(struct picture *canvas, struct box area, shape_fn *shape, struc
 
 	for (int y = down.first; y < down.end; y++) {
 		for (int x = across.first; x < across.end; x++) {
-			float share = shape((x + 0.5F - across.from) * step_x - 1,
-					    (y + 0.5F - down.from) * step_y - 1, step_x);
+			float share = shape((x + 0.5f - across.from) * step_x - 1,
+					    (y + 0.5f - down.from) * step_y - 1, step_x);
 
 			for (int colour = 0; colour < COLOURS; colour++) {
 				float *pixel = picture_row(canvas, colour, y) + x;
@@ -124,97 +124,97 @@ static float star(float x, float y, float pixel)
 	float contrast = sqrtf(x * x + y * y) / (spokes * pixel);
 	float wave = contrast * contrast * sinf(spokes * atan2f(y, x));
 
-	return ellipse(x, y, pixel) * clamp_float(0.5F + 2 * wave, 0, 1);
+	return ellipse(x, y, pixel) * clamp_float(0.5f + 2 * wave, 0, 1);
 }
 
 static void draw_star(struct picture *canvas, float x, float y, float radius)
 {
-	draw(canvas, around(x, y, radius, radius), ellipse, grey(0.5F));
-	draw(canvas, around(x, y, radius, radius), star, grey(0.03F));
+	draw(canvas, around(x, y, radius, radius), ellipse, grey(0.5f));
+	draw(canvas, around(x, y, radius, radius), star, grey(0.03f));
 }
 
 static void draw_line_pairs(struct picture *canvas, float left, float top)
 {
-	fill(canvas, box(left, top, 0.64F, 0.64F), grey(0.5F));
+	fill(canvas, box(left, top, 0.64f, 0.64f), grey(0.5f));
 	for (int group = 0; group < 4; group++) {
-		float period = 0.1F / (1 << group);
+		float period = 0.1f / (1 << group);
 
 		for (int i = 0; i < 6 << group; i++)
 			fill(canvas,
-			     box(left + 0.03F + i * period, top + 0.03F + group * 0.15F, period / 2,
-				 0.13F),
-			     grey(0.03F));
+			     box(left + 0.03f + i * period, top + 0.03f + group * 0.15f, period / 2,
+				 0.13f),
+			     grey(0.03f));
 	}
 }
 
 /* The letter F looks different under every flip and turn. */
 static void draw_letter(struct picture *canvas, float left, float top)
 {
-	fill(canvas, box(left, top, 0.05F, 0.3F), grey(0.03F));
-	fill(canvas, box(left, top, 0.2F, 0.05F), grey(0.03F));
-	fill(canvas, box(left, top + 0.12F, 0.15F, 0.05F), grey(0.03F));
+	fill(canvas, box(left, top, 0.05f, 0.3f), grey(0.03f));
+	fill(canvas, box(left, top, 0.2f, 0.05f), grey(0.03f));
+	fill(canvas, box(left, top + 0.12f, 0.15f, 0.05f), grey(0.03f));
 }
 
 static void draw_chart(struct picture *canvas)
 {
-	const float pitch = 0.32F;
+	const float pitch = 0.32f;
 
-	fill(canvas, whole_field, grey(0.18F));
-	fill(canvas, around(2, 1.5F, 1.02F, 0.70F), grey(0.02F));
+	fill(canvas, whole_field, grey(0.18f));
+	fill(canvas, around(2, 1.5f, 1.02f, 0.70f), grey(0.02f));
 	for (int row = 0; row < 4; row++) {
 		for (int column = 0; column < 6; column++)
 			fill(canvas,
-			     around(2 + (column - 2.5F) * pitch, 1.5F + (row - 1.5F) * pitch,
-				    0.135F, 0.135F),
+			     around(2 + (column - 2.5f) * pitch, 1.5f + (row - 1.5f) * pitch,
+				    0.135f, 0.135f),
 			     chart_patches[row * 6 + column]);
 	}
 	for (int step = 0; step < 16; step++)
-		fill(canvas, box(1.04F + step * 0.12F, 2.36F, 0.12F, 0.18F),
-		     grey(srgb_to_linear((step + 1) / 17.0F)));
+		fill(canvas, box(1.04f + step * 0.12f, 2.36f, 0.12f, 0.18f),
+		     grey(srgb_to_linear((step + 1) / 17.0f)));
 
-	draw_star(canvas, 0.52F, 1.5F, 0.34F);
-	draw_line_pairs(canvas, 3.18F, 1.18F);
-	draw_letter(canvas, 1.04F, 0.43F);
+	draw_star(canvas, 0.52f, 1.5f, 0.34f);
+	draw_line_pairs(canvas, 3.18f, 1.18f);
+	draw_letter(canvas, 1.04f, 0.43f);
 }
 
 static void draw_paper(struct picture *canvas)
 {
-	fill(canvas, whole_field, grey(0.85F));
+	fill(canvas, whole_field, grey(0.85f));
 }
 
 static void draw_covered(struct picture *canvas) {}
 
 static void draw_person(struct picture *canvas)
 {
-	const struct rgb skin = rgb(0.44F, 0.25F, 0.18F), shade = rgb(0.33F, 0.18F, 0.13F);
-	const struct rgb hair = rgb(0.05F, 0.03F, 0.02F);
+	const struct rgb skin = rgb(0.44f, 0.25f, 0.18f), shade = rgb(0.33f, 0.18f, 0.13f);
+	const struct rgb hair = rgb(0.05f, 0.03f, 0.02f);
 
-	draw(canvas, around(2, 3.1F, 1.15F, 0.95F), ellipse, rgb(0.10F, 0.14F, 0.22F));
-	draw(canvas, around(2, 2.05F, 0.21F, 0.33F), ellipse, shade);
-	draw(canvas, around(2, 1.3F, 0.52F, 0.58F), ellipse, hair);
-	draw(canvas, around(2, 1.5F, 0.45F, 0.58F), ellipse, skin);
+	draw(canvas, around(2, 3.1f, 1.15f, 0.95f), ellipse, rgb(0.10f, 0.14f, 0.22f));
+	draw(canvas, around(2, 2.05f, 0.21f, 0.33f), ellipse, shade);
+	draw(canvas, around(2, 1.3f, 0.52f, 0.58f), ellipse, hair);
+	draw(canvas, around(2, 1.5f, 0.45f, 0.58f), ellipse, skin);
 	for (int side = -1; side <= 1; side += 2) {
-		float x = 2 + side * 0.19F;
+		float x = 2 + side * 0.19f;
 
-		draw(canvas, around(x, 1.28F, 0.11F, 0.018F), ellipse, hair);
-		draw(canvas, around(x, 1.39F, 0.085F, 0.04F), ellipse, grey(0.65F));
-		draw(canvas, around(x, 1.39F, 0.036F, 0.038F), ellipse, hair);
+		draw(canvas, around(x, 1.28f, 0.11f, 0.018f), ellipse, hair);
+		draw(canvas, around(x, 1.39f, 0.085f, 0.04f), ellipse, grey(0.65f));
+		draw(canvas, around(x, 1.39f, 0.036f, 0.038f), ellipse, hair);
 	}
-	draw(canvas, around(2, 1.65F, 0.07F, 0.03F), ellipse, shade);
-	draw(canvas, around(2, 1.82F, 0.15F, 0.035F), ellipse, rgb(0.33F, 0.09F, 0.08F));
+	draw(canvas, around(2, 1.65f, 0.07f, 0.03f), ellipse, shade);
+	draw(canvas, around(2, 1.82f, 0.15f, 0.035f), ellipse, rgb(0.33f, 0.09f, 0.08f));
 }
 
 static void draw_backlit(struct picture *canvas)
 {
-	fill(canvas, whole_field, grey(0.3F));
-	fill(canvas, box(0.62F, 0.12F, 2.76F, 2.06F), grey(0.6F));
-	fill(canvas, box(0.7F, 0.2F, 2.6F, 1.9F), rgb(9, 10, 11));
+	fill(canvas, whole_field, grey(0.3f));
+	fill(canvas, box(0.62f, 0.12f, 2.76f, 2.06f), grey(0.6f));
+	fill(canvas, box(0.7f, 0.2f, 2.6f, 1.9f), rgb(9, 10, 11));
 	for (int i = 0; i < 5; i++)
 		fill(canvas,
-		     box(0.7F + i * 0.52F, 1.6F + (i % 2) * 0.2F, 0.52F, 0.5F - (i % 2) * 0.2F),
+		     box(0.7f + i * 0.52f, 1.6f + (i % 2) * 0.2f, 0.52f, 0.5f - (i % 2) * 0.2f),
 		     grey(3 + i % 3));
-	fill(canvas, box(1.97F, 0.2F, 0.06F, 1.9F), grey(0.4F));
-	fill(canvas, box(0.7F, 0.7F, 2.6F, 0.05F), grey(0.4F));
+	fill(canvas, box(1.97f, 0.2f, 0.06f, 1.9f), grey(0.4f));
+	fill(canvas, box(0.7f, 0.7f, 2.6f, 0.05f), grey(0.4f));
 	draw_person(canvas);
 }
 
@@ -223,9 +223,9 @@ static void draw_focus(struct picture *canvas)
 {
 	uint64_t random = 0;
 
-	fill(canvas, whole_field, grey(0.18F));
+	fill(canvas, whole_field, grey(0.18f));
 	for (int octave = 0; octave < 6; octave++) {
-		float half_side = 0.2F / (1 << octave);
+		float half_side = 0.2f / (1 << octave);
 
 		for (int i = 0; i < 25 << (2 * octave); i++) {
 			random = scramble(random);
@@ -233,7 +233,7 @@ static void draw_focus(struct picture *canvas)
 			     around((random & 0xffff) * FIELD_WIDTH / 0xffff,
 				    (random >> 16 & 0xffff) * FIELD_HEIGHT / 0xffff, half_side,
 				    half_side),
-			     grey(0.03F * (1 << (random >> 32) % 5)));
+			     grey(0.03f * (1 << (random >> 32) % 5)));
 		}
 	}
 }

@@ -12,7 +12,7 @@
 #include "model/vector.h"
 
 #define BLOCK 16 /* pixels a side, and the smallest frame */
-#define CLIPPED_SHARE 0.98F
+#define CLIPPED_SHARE 0.98f
 
 struct raw_frame {
 	uint32_t width, height, bits;
@@ -120,14 +120,14 @@ static float guess_black(const struct raw_frame *raw)
 		}
 	}
 	/* No sensor's pedestal is higher: such a frame just has no shadows. */
-	return min_float(black, (1 << raw->bits) / 16.0F);
+	return min_float(black, (1 << raw->bits) / 16.0f);
 }
 
 /* Above black. Returns false for a block that is clipped, or too dark to have a colour. */
 static bool block_means(const struct raw_frame *raw, uint32_t left, uint32_t top,
 			float means[COLOURS])
 {
-	const float quads = BLOCK * BLOCK / 4.0F;
+	const float quads = BLOCK * BLOCK / 4.0f;
 	int sums[COLOURS] = { 0 }, highest = 0;
 
 	for (size_t y = top; y < top + BLOCK; y++) {
@@ -200,10 +200,10 @@ static void demosaic_row(struct picture *picture, const struct raw_frame *raw, u
 
 	for (uint32_t x = 0; x < width; x++) {
 		uint32_t left = x ? x - 1 : 1, right = x + 1 < width ? x + 1 : x - 1;
-		float across = (row[left] + row[right]) * 0.5F, along = (up[x] + down[x]) * 0.5F;
-		float corners = (up[left] + up[right] + down[left] + down[right]) * 0.25F;
+		float across = (row[left] + row[right]) * 0.5f, along = (up[x] + down[x]) * 0.5f;
+		float corners = (up[left] + up[right] + down[left] + down[right]) * 0.25f;
 		bool on_green = (x & 1) == green_x;
-		float green = on_green ? row[x] : (across + along) * 0.5F;
+		float green = on_green ? row[x] : (across + along) * 0.5f;
 
 		owns[x] = max_float((on_green ? across : row[x]) - raw->black, 0) * scales[RED];
 		others[x] = max_float((on_green ? along : corners) - raw->black, 0) * scales[RED];

@@ -15,11 +15,11 @@
 #define MAX_SIDE 8192
 #define NOISE_STARTS 16384 /* each line reads the noise table from a random one of these */
 #define NOISE_LENGTH (NOISE_STARTS + MAX_SIDE)
-#define EVEN_PEDESTAL_GAIN 8.0F /* an owner found one pedestal for all colours from here */
-#define CONVERTER_NOISE_CODES 0.4F
+#define EVEN_PEDESTAL_GAIN 8.0f /* an owner found one pedestal for all colours from here */
+#define CONVERTER_NOISE_CODES 0.4f
 
 /* The blur of a 3.3 mm f/2.2 lens, as a standard deviation, in field widths a dioptre. */
-#define BLUR_PER_DIOPTRE 2.7e-4F
+#define BLUR_PER_DIOPTRE 2.7e-4f
 
 struct sensor_model {
 	struct sensor_physics physics;
@@ -52,12 +52,12 @@ void sensor_physics_init(struct sensor_physics *physics, uint32_t width, uint32_
 		.pedestal = 64,
 		.sensitivity = 60,
 		.full_well = 4500,
-		.read_noise = 2.5F,
-		.corner_falloff = { 2.5F, 2.3F, 2.2F },
+		.read_noise = 2.5f,
+		.corner_falloff = { 2.5f, 2.3f, 2.2f },
 		.crosstalk = 1,
 		.white_point_count = 2,
-		.white_points = { { 2700, 0.79F, 0.41F }, { 6500, 0.51F, 0.68F } },
-		.lens_infinity = 0.13F,
+		.white_points = { { 2700, 0.79f, 0.41f }, { 6500, 0.51f, 0.68f } },
+		.lens_infinity = 0.13f,
 		.lens_dioptres = 20,
 		.lens_settle_ms = 20,
 	};
@@ -229,8 +229,8 @@ VECTORISED static void expose_line(uint16_t *restrict codes, const struct readou
 	const uint16_t *sharper = readout->mix.sharper + (size_t)y * width;
 	const uint16_t *softer = readout->mix.softer + (size_t)y * width;
 	float share = readout->mix.share;
-	float even_floor = pedestal_at(readout, 0, y) + 0.5F,
-	      odd_floor = pedestal_at(readout, 1, y) + 0.5F;
+	float even_floor = pedestal_at(readout, 0, y) + 0.5f,
+	      odd_floor = pedestal_at(readout, 1, y) + 0.5f;
 	float scales[2], even, odd, read_scale = readout->read_noise_codes;
 	float shot_scale = sqrtf(readout->shot_variance_per_code);
 
@@ -273,7 +273,7 @@ static void write_thumbnail(struct sensor_model *model, const struct readout *re
 	struct model_size size = readout->view.size;
 
 	out->magic = THUMBNAIL_MAGIC;
-	out->detail = 0.002F + 0.03F / (1 + blur * blur / 4);
+	out->detail = 0.002f + 0.03f / (1 + blur * blur / 4);
 
 	for (uint32_t y = 0; y < size.height; y++) {
 		const uint16_t *roots;

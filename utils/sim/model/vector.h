@@ -61,7 +61,7 @@ INLINE float lerp(float from, float to, float share)
 
 INLINE uint8_t round_to_byte(float value)
 {
-	return (uint8_t)(int)clamp_float(value + 0.5F, 0, 255);
+	return (uint8_t)(int)clamp_float(value + 0.5f, 0, 255);
 }
 
 /* The finaliser of SplitMix64. */

@@ -25,6 +25,7 @@ LOG_DEFINE_CATEGORY(IPU3Cam)
 namespace
 {
 
+/* Old versions of libcamera format a debug message even if they will not show it. */
 void log_from_library(void *user_data, ipu3cam_log_level level, const char *message)
 {
 	if (level == IPU3CAM_LOG_ERROR)
@@ -33,8 +34,7 @@ void log_from_library(void *user_data, ipu3cam_log_level level, const char *mess
 		LOG(IPU3Cam, Warning) << message;
 	else if (level == IPU3CAM_LOG_INFO)
 		LOG(IPU3Cam, Info) << message;
-	else if (logCategoryIPU3Cam().severity() <=
-		 LogDebug) /* old versions format it regardless */
+	else if (logCategoryIPU3Cam().severity() <= LogDebug)
 		LOG(IPU3Cam, Debug) << message;
 }
 

@@ -52,7 +52,7 @@ void report_focus(const ipu3cam_metadata &from, ControlList &to)
 		to.set(controls::AfPauseState, from.af_pause_state);
 	if (has(from, IPU3CAM_METADATA_SHARPNESS_SCORE))
 		to.set(controls::FocusFoM,
-		       static_cast<int32_t>(std::min(2e9F, from.sharpness_score * 1000)));
+		       static_cast<int32_t>(std::min(2e9f, from.sharpness_score * 1000)));
 }
 
 } /* namespace */
