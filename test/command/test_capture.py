@@ -12,7 +12,7 @@ import pytest
 import tifffile
 from PIL import Image
 
-from rig import BUILD, IPU3CAM, ipu3cam, outside, run, sim
+from rig import BUILD, IPU3CAM, ipu3cam, json_lines, outside, run, sim
 
 NO_PIXELS = ("--pixels", "off")
 
@@ -22,8 +22,7 @@ def capture(*arguments, machine=(), **options):
 
 
 def metadata(name="m.jsonl"):
-    with open(name) as lines:
-        return [json.loads(line) for line in lines]
+    return json_lines(name)
 
 
 def test_list_puts_the_front_camera_first():

@@ -6,7 +6,7 @@ import shutil
 from pathlib import Path
 
 import pytest
-from rig import BUILD, IPU3CAM, SOURCE, ipu3cam, run, sim
+from rig import BUILD, IPU3CAM, SOURCE, ipu3cam, json_lines, run, sim
 
 
 def findings_of(text):
@@ -115,7 +115,7 @@ def doctor_beside(*streamer):
     """Returns the problem and the streamer's pid, after checking that it lost no frame."""
     run(*sim("--machine", "guide", "--pixels", "off", "--trace", "trace"),
         "sh", "-c", BESIDE_A_STREAM, IPU3CAM, *streamer)
-    frames = [json.loads(line) for line in Path("trace/frames.jsonl").read_text().splitlines()]
+    frames = json_lines("trace/frames.jsonl")
     assert [frame["sequence"] for frame in frames] == list(range(len(frames)))
     assert {frame["fate"] for frame in frames[2:-1]} == {"captured"}
 

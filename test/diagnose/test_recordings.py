@@ -10,7 +10,7 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 from PIL import Image
-from rig import IPU3CAM, SOURCE, ipu3cam, run, sim
+from rig import IPU3CAM, SOURCE, ipu3cam, json_lines, run, sim
 
 FIRST_RELEASE = SOURCE / "test/diagnose/version-1.ipu3rec"
 RESEND = 2
@@ -27,10 +27,6 @@ def record(*sim_options, options=BACK, frames=20, name="bug.ipu3rec", **run_opti
 
 def replay(recording, *options, **run_options):
     return json.loads(ipu3cam("replay", "--json", recording, *options, **run_options).stdout)
-
-
-def lines_of(name):
-    return [json.loads(line) for line in Path(name).read_text().splitlines()]
 
 
 def records_of(recording):
@@ -155,7 +151,7 @@ def test_the_plot_shows_exposure_gains_and_focus(machine):
     assert {"Exposure (ms)", "Analogue gain", "Red gain", "Focus (lens position)"} <= set(panels)
     points = panels["Exposure (ms)"].findall("{*}polyline")[1].get("points").split()
     heights = [-float(point.split(",")[1]) for point in points]
-    exposures = [line["replayed"]["settings.exposure_lines"] for line in lines_of("frames.jsonl")]
+    exposures = [line["replayed"]["settings.exposure_lines"] for line in json_lines("frames.jsonl")]
     assert np.corrcoef(heights, exposures)[0, 1] > 0.999
     assert "<script>" not in Path("plot.html").read_text()
 
@@ -204,7 +200,7 @@ def test_the_machine_runs_at_the_rate_that_was_recorded_and_faces_the_same_way()
     def capture(name):
         run(*sim("--machine", name, "--trace", f"trace-{name}"), IPU3CAM, "capture", "--camera",
             "xy1234", "--size", "320x240", "--output", "picture.png")
-        line_time = lines_of(f"trace-{name}/frames.jsonl")[-1]["line_time_us"]
+        line_time = json_lines(f"trace-{name}/frames.jsonl")[-1]["line_time_us"]
         return line_time, np.asarray(Image.open("picture.png").convert("L")).ravel()
 
     replay(record("--machine", "odd", options=["--camera", "xy1234"]), "--machine", "m.yaml")
@@ -259,7 +255,7 @@ def test_a_stream_whose_worker_was_replaced_replays_across_that():
         kill -KILL $worker && wait_for_turns
         kill $!""")
     replay(recording, "--check", "--metadata", "frames.jsonl")
-    assert any(line["input"].get("flags", 0) & RESEND for line in lines_of("frames.jsonl"))
+    assert any(line["input"].get("flags", 0) & RESEND for line in json_lines("frames.jsonl"))
 
 
 def test_a_stream_that_fails_is_recorded_up_to_the_failure():
@@ -290,7 +286,7 @@ def test_a_recording_of_the_first_release_still_opens():
 
     # Nothing of it may be lost on the way to the IPA, whatever that now decides.
     turns = [fields for fields, *_ in records_of(FIRST_RELEASE) if fields["type"] == "turn"]
-    assert [(line["input"], line["recorded"]) for line in lines_of("frames.jsonl")] == [
+    assert [(line["input"], line["recorded"]) for line in json_lines("frames.jsonl")] == [
         (turn["input"], turn["output"]) for turn in turns]
     assert "ov5670" in run(*sim("--machine", "m.yaml"), IPU3CAM, "list").stdout
 

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import yaml
-from rig import IPU3CAM, nv12_to_rgb, run, sim
+from rig import IPU3CAM, json_lines, nv12_to_rgb, run, sim
 
 SECRETS = {
     "gamma-spacing": ["uneven", "even"],
@@ -108,8 +108,8 @@ def test_exposures_are_then_reported_truly(machine):
     run(*sim(*hardware, "--lux", 10, "--trace", "trace"), IPU3CAM, "capture", "--frames", 12,
         "--metadata", "metadata.jsonl")
 
-    truths = [json.loads(line) for line in Path("trace/frames.jsonl").read_text().splitlines()]
-    frames = [json.loads(line) for line in Path("metadata.jsonl").read_text().splitlines()]
+    truths = json_lines("trace/frames.jsonl")
+    frames = json_lines("metadata.jsonl")
     assert len({frame["analogue_gain"] for frame in frames}) > 1
     for frame in frames:
         truth = min(truths, key=lambda truth: abs(truth["start_ns"] - frame["timestamp_ns"]))

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 """What the pytest suites share: the command, the virtual IPU3 and third-party inputs."""
 
+import json
 import os
 import subprocess
 from pathlib import Path
@@ -48,6 +49,10 @@ def driver_check():
     if not path.exists():
         pytest.skip("driver-check is not built")
     return path
+
+
+def json_lines(path):
+    return [json.loads(line) for line in Path(path).read_text().splitlines()]
 
 
 def nv12_planes(data, width, height):

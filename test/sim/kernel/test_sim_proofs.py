@@ -1,20 +1,19 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 """Software that works on a real IPU3, and that we did not write, works on the virtual one."""
 
-import json
 import re
 from pathlib import Path
 
 import cv2
 import numpy as np
 import pytest
-from rig import driver_check, nv12_planes, outside, run, sim
+from rig import driver_check, json_lines, nv12_planes, outside, run, sim
 
 AT_720P = ["-s", "width=1280,height=720"]
 
 
 def truth(trace):
-    return [json.loads(line) for line in (trace / "frames.jsonl").read_text().splitlines()]
+    return json_lines(trace / "frames.jsonl")
 
 
 def likeness(first, second):
