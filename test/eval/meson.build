@@ -1,1 +1,2 @@
-python_tests += files('test_eval_command.py', 'test_eval_figures.py', 'test_picture_quality.py')
+python_tests += files('test_eval_awb.py', 'test_eval_command.py', 'test_eval_figures.py',
+                      'test_picture_quality.py')

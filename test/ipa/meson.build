@@ -15,4 +15,4 @@ benchmark('ipa',
                      dependencies: src_headers),
           depends: ipa_module, env: test_env, timeout: 300)
 
-python_tests += files('test_eval_awb.py', 'test_ipa_pictures.py')
+python_tests += files('test_ipa_pictures.py')

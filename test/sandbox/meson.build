@@ -17,7 +17,7 @@ test('sandbox',
                 dependencies: sandbox_test_deps),
      depends: sandbox_parts, env: test_env, suite: suite, timeout: 600)
 
-test('ipa-faults', ipu3cam,
+test('sandbox_stream', ipu3cam,
      args: ['sim', '--clock', 'stepped', '--machine', 'small', '--pixels', 'off', '--',
             executable('stream_test', 'stream_test.cpp', dependencies: sandbox_test_deps)],
      depends: sandbox_parts, env: test_env, suite: suite, timeout: 600)
