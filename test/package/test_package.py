@@ -33,7 +33,7 @@ def built(tmp_path_factory):
         pytest.skip("this is not a git checkout")
 
     folder = tmp_path_factory.mktemp("built")
-    clone = folder / "clone"
+    clone = folder / "my clone"
     libcamera = os.environ.get("LIBCAMERA_SOURCE", BUILD / "libcamera-source")
     env = {"LIBCAMERA_SOURCE": str(libcamera)}
 
