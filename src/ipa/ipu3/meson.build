@@ -9,6 +9,7 @@ ipa_sources = files(
   'algorithms/exposure_split.c',
   'algorithms/flicker.c',
   'algorithms/focus.c',
+  'algorithms/focus_lens.c',
   'algorithms/focus_scan.c',
   'algorithms/focus_scene.c',
   'algorithms/illuminant.c',

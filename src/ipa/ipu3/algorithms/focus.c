@@ -1,15 +1,12 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
-/* Focus by contrast: the modes, triggers and pauses, and the lens's scale of dioptres. */
-#include "../curve.h"
+/* Focus by contrast: the modes, triggers and pauses. */
+#include "focus_lens.h"
 #include "focus_scan.h"
 #include "focus_scene.h"
 
 #define AF_RANGES (IPU3CAM_AF_RANGE_FULL + 1)
 
-/* In shares of the travel. This guess fits the one published point: 30 cm at 30% on a Surface Go.
- */
-#define GUESSED_INFINITY 0.13f
-#define GUESSED_TEN_DIOPTRES 0.63f
+/* In shares of the travel. */
 #define GUESSED_OVERSCAN 0.2f
 #define MEASURED_OVERSCAN 0.04f
 
@@ -55,17 +52,6 @@ struct focus {
 	struct scan scan;
 };
 
-static void read_lens(struct yaml_value *value, struct curve *codes)
-{
-	if (!value || !yaml_length(value, 2, CURVE_MAX_POINTS))
-		return;
-
-	curve_read(value, 100, 0, UINT16_MAX, codes);
-	for (unsigned int i = 1; i < codes->count; i++)
-		if ((codes->y[i] - codes->y[i - 1]) * (codes->y[1] - codes->y[0]) <= 0)
-			yaml_fail(yaml_item(value, i), "the codes must all rise, or all fall");
-}
-
 static void focus_read(void *self, struct yaml_value *section)
 {
 	static const char *const names[AF_RANGES] = { "normal", "macro", "full" };
@@ -74,7 +60,7 @@ static void focus_read(void *self, struct yaml_value *section)
 	struct focus *focus = self;
 	struct scan_tuning *scan = &focus->scan_tuning;
 
-	read_lens(yaml_get(section, "lens"), &focus->codes);
+	lens_read(yaml_get(section, "lens"), &focus->codes);
 
 	memcpy(focus->ranges, defaults, sizeof(defaults));
 	focus->default_dioptres = 1;
@@ -109,27 +95,6 @@ static float limit_code(const struct context *context, float code)
 	return clampf(code, context->sensor.mode.lens_code_min, context->sensor.mode.lens_code_max);
 }
 
-/* Unlike other curves, the lens's scale goes on beyond its ends, in both directions. */
-static float convert(const float *from, const float *to, unsigned int count, float value)
-{
-	unsigned int i = 1;
-
-	while (i + 1 < count && (value - from[i]) * (from[1] - from[0]) > 0)
-		i++;
-
-	return lerpf(to[i - 1], to[i], (value - from[i - 1]) / (from[i] - from[i - 1]));
-}
-
-static float code_at(const struct focus *focus, float dioptres)
-{
-	return convert(focus->codes.x, focus->codes.y, focus->codes.count, dioptres);
-}
-
-static float dioptres_at(const struct focus *focus, float code)
-{
-	return maxf(convert(focus->codes.y, focus->codes.x, focus->codes.count, code), 0);
-}
-
 static void focus_start(void *self, struct context *context)
 {
 	float lowest = context->sensor.mode.lens_code_min;
@@ -139,15 +104,10 @@ static void focus_start(void *self, struct context *context)
 		return;
 
 	if (!focus->codes.count)
-		focus->codes = (struct curve){
-			.count = 2,
-			.x = { 0, 10 },
-			.y = { lowest + GUESSED_INFINITY * lens_travel(context),
-			       lowest + GUESSED_TEN_DIOPTRES * lens_travel(context) },
-		};
+		focus->codes = lens_guess(lowest, lens_travel(context));
 
 	focus->scan_tuning.step = focus->step * lens_travel(context);
-	focus->lens_code = code_at(focus, focus->default_dioptres);
+	focus->lens_code = lens_code_at(&focus->codes, focus->default_dioptres);
 	if (context->memory.focus_score > 0) {
 		focus->lens_code = context->memory.lens_code;
 		focus->remembered_score = context->memory.focus_score;
@@ -172,8 +132,8 @@ static void rest(struct focus *focus)
 
 static void start_scan(struct focus *focus, const struct context *context)
 {
-	float far = code_at(focus, focus->ranges[focus->range][0]);
-	float near = code_at(focus, focus->ranges[focus->range][1]);
+	float far = lens_code_at(&focus->codes, focus->ranges[focus->range][0]);
+	float near = lens_code_at(&focus->codes, focus->ranges[focus->range][1]);
 	float overscan = copysignf(focus->overscan * lens_travel(context), near - far);
 
 	/* Most subjects are at the far end of the travel, and the sweep stops at the first peak. */
@@ -222,8 +182,8 @@ static void go_on_scanning(struct focus *focus, const struct context *context, u
 	}
 
 	if (result == SCAN_FAILED)
-		code = clampf(code_at(focus, focus->default_dioptres), focus->scan.range[0],
-			      focus->scan.range[1]);
+		code = clampf(lens_code_at(&focus->codes, focus->default_dioptres),
+			      focus->scan.range[0], focus->scan.range[1]);
 
 	if (result != SCAN_RUNNING) {
 		focus->phase = ARRIVING;
@@ -348,7 +308,8 @@ static void focus_prepare(void *self, struct context *context, const struct fram
 	/* Only the ImgU measures sharpness. */
 	obey_controls(focus, controls, context->has_imgu ? controls->af_mode : IPU3CAM_AF_MANUAL);
 	if (controls->af_mode == IPU3CAM_AF_MANUAL && HAS_CONTROL(controls, LENS_DIOPTRES))
-		focus->lens_code = limit_code(context, code_at(focus, controls->lens_dioptres));
+		focus->lens_code =
+			limit_code(context, lens_code_at(&focus->codes, controls->lens_dioptres));
 
 	frame->output->settings.lens_code = llroundf(focus->lens_code);
 
@@ -356,7 +317,7 @@ static void focus_prepare(void *self, struct context *context, const struct fram
 	REPORT(metadata, AF_PAUSE_STATE, af_pause_state, focus->pause);
 	if (frame->input->flags & IPU3CAM_IPA_HAS_STATS)
 		REPORT(metadata, LENS_DIOPTRES, lens_dioptres,
-		       dioptres_at(focus, frame->input->measured.lens_code));
+		       lens_dioptres_at(&focus->codes, frame->input->measured.lens_code));
 }
 
 const struct algorithm focus_algorithm = {
