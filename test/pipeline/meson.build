@@ -28,8 +28,8 @@ pipeline_tests = {
 }
 
 foreach name, run : pipeline_tests
-  test('pipeline-' + name, run[0],
+  test('pipeline_' + name, run[0],
        args: ['--gtest_filter=' + run[1],
-              '--gtest_output=xml:' + test_results / 'pipeline-' + name + '.xml'],
+              '--gtest_output=xml:' + test_results / 'pipeline_' + name + '.xml'],
        env: test_env, suite: suite, timeout: 1800)
 endforeach
