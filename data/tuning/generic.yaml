@@ -6,7 +6,7 @@
 # guesses lean on are credited in their files. Absent sections take the defaults of docs/tuning.md.
 version: 1
 
-# A guess: the lowest pedestal in use. Many sensors have 64, and then look washed out.
+# A guess: the lowest pedestal in use. Many sensors have 64, and then have a purple haze.
 black_level:
   levels:
     - { gain: 1, level: 16 }

@@ -261,6 +261,57 @@ TEST(Metering, BacklitFaceIsLiftedUnlessHighlightsMatterMore)
 	EXPECT_EQ(camera.run(40).clipped_share, 0);
 }
 
+TEST(Metering, BacklitStartDoesNotDipOnItsWayDown)
+{
+	for (double lux : { 600, 1000, 2000, 10000 }) {
+		SCOPED_TRACE(lux);
+		Camera camera;
+
+		camera.scene.surface = backlit_face;
+		camera.scene.lux = lux;
+		double level = camera.run(25).centre_level;
+
+		for (const Frame &frame : camera.frames)
+			ASSERT_GT(frame.centre_level, 0.8 * level);
+	}
+}
+
+TEST(Metering, BlackThingDoesNotBurnOutTheSceneAroundIt)
+{
+	for (auto [lux, radius] : { std::pair{ 50, 0.27 }, { 400, 0.27 }, { 5000, 0.17 } }) {
+		SCOPED_TRACE(lux);
+		Camera camera;
+
+		camera.scene.lux = lux;
+		camera.scene.surface = [radius = radius](double x, double y) {
+			return std::hypot(x - 0.5, y - 0.5) < radius ? flat(0.01)(x, y)
+								     : greys(x, y);
+		};
+
+		EXPECT_LT(camera.run(40).clipped_share, 0.15);
+		EXPECT_LT(camera.ripple(20), 0.01);
+	}
+}
+
+TEST(Metering, PersonIsLiftedThoughDaylightFillsTheRestOfTheFrame)
+{
+	for (double lux : { 100, 1000 }) {
+		SCOPED_TRACE(lux);
+		Camera camera;
+
+		camera.scene.lux = lux;
+		camera.scene.surface = [](double x, double y) {
+			bool is_head = std::hypot((x - 0.5) / 0.13, (y - 0.5) / 0.24) < 1;
+			bool is_body = y > 0.74 && std::abs(x - 0.5) < 0.25;
+
+			return flat(is_head || is_body ? 0.25 : 10)(x, y);
+		};
+
+		EXPECT_NEAR(camera.run(40).centre_level, 0.15, 0.04);
+		EXPECT_LT(camera.ripple(20), 0.01);
+	}
+}
+
 TEST(Metering, ShadowsModeLiftsTheDarkPart)
 {
 	Camera camera;

@@ -52,6 +52,34 @@ def test_the_chart_in_a_real_bayer_frame_has_grey_greys(name, tmp_path):
         assert np.hypot(*colour[1:]) < 8, colour
 
 
+def mean_lumas(steps, camera, frames, tmp_path):
+    script, film = tmp_path / "script.yaml", tmp_path / "film.nv12"
+    script.write_text(json.dumps({"version": 1, "steps": steps}))
+    run(*sim("--script", script), IPU3CAM, "capture", "--camera", camera, "--size", "640x480",
+        "--ycbcr", "bt601-full", "--frames", frames, "--output", film)
+    return np.fromfile(film, np.uint8).reshape(frames, -1)[:, :SIZE[0] * SIZE[1]].mean(1)
+
+
+@pytest.mark.parametrize("camera", ["front", "back"])
+@pytest.mark.parametrize("name, lux", [("courtyard", 5000), ("interior", 10000), ("night", 10000)])
+def test_a_cold_start_is_not_slowed_by_clipped_sky_or_lamps(name, lux, camera, tmp_path):
+    scene = str(outside(f"scenes/{name}.hdr").resolve())
+    lumas = mean_lumas([{"scene": scene, "lux": lux}], camera, 20, tmp_path)
+
+    assert lumas[7:] == pytest.approx(lumas[-1], rel=0.1)
+    assert lumas.min() > 0.9 * lumas[-1]
+
+
+def test_a_step_of_light_is_not_slowed_by_clipped_sky(tmp_path):
+    scene = str(outside("scenes/courtyard.hdr").resolve())
+    steps = [{"scene": scene, "lux": 1000}, {"frame": 24, "lux": 8000}]
+    lumas = mean_lumas(steps, "front", 48, tmp_path)
+    step = np.diff(lumas).argmax() + 1
+
+    assert lumas[step] > 1.5 * lumas[-1]
+    assert lumas[step + 11:] == pytest.approx(lumas[-1], rel=0.1)
+
+
 def cold_start_of_the_lens(scene, lux):
     result = run(*sim("--scene", scene, "--lux", lux), IPU3CAM, "capture", "--camera", "back",
                  "--size", "320x240", "--metadata", "-")

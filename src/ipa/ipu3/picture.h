@@ -20,6 +20,8 @@
 
 #define TONE_POINTS 257
 
+#define MID_GREY 0.18f
+
 /* No channel can be given more, white balance and digital gain together. */
 #define MAX_CHANNEL_GAIN 8.99f
 

@@ -2,8 +2,6 @@
 /* The light on the scene, taking it to be mid-grey on average. */
 #include "../algorithm.h"
 
-#define MID_GREY 0.18f
-
 struct lux {
 	float lux_seconds; /* that bring mid-grey to 18% of full scale, at a gain of 1 */
 };

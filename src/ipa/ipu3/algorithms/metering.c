@@ -18,6 +18,13 @@
 
 #define BURNOUT_LEVEL 0.9f
 
+/* How far beyond its reading a small patch of pure white is taken to be. */
+#define HIDDEN_STOPS 1.5f
+
+/* The limits on lifting a backlit subject. */
+#define HIGHEST_MID_TONES 0.33f
+#define ROOM_LUX 200
+
 /* The infrared guard's thresholds, as shares of clipped pixels, are an owner's. */
 #define GUARD_ON 0.08f
 #define GUARD_OFF 0.04f
@@ -50,7 +57,9 @@ struct metering {
 	float subject_weights[ZONES_MAX];
 
 	lanes histogram[BINS];
-	float roots[BINS]; /* of the mean luma in each bin */
+	float roots[BINS];	  /* of the mean luma in each bin */
+	float likely_roots[BINS]; /* the same, with a guess at what clipping hides */
+	float white_backdrop;	  /* from 0 to 1, as much of the frame clips in every colour */
 	bool guarding;
 };
 
@@ -129,25 +138,26 @@ static void update_weights(struct metering *metering, const struct lattice *latt
 }
 
 /* Where green has clipped, red and blue, which are weaker, may still tell how bright it is. */
+static float zone_luma(float red, float green, float blue, float clipped, float clipped_share)
+{
+	/* The more of the frame is clipped, the further beyond full scale that part must be. */
+	float beyond = 0.5f * clipped_share * clipped_share;
+
+	green = lerpf(green, maxf(green, minf(red, blue)), clipped);
+	return clampf((0.3f * red + 0.59f * green + 0.11f * blue) * (1 + beyond * clipped),
+		      LOWEST_LUMA, HIGHEST_LUMA);
+}
+
 static void find_lumas(const struct zones *zones, const float gain[COLOURS], float *restrict lumas)
 {
 	size_t count = (size_t)zones->lattice.width * zones->lattice.height;
 	float red_gain = gain[RED], blue_gain = gain[BLUE];
+	float clipped_share = zones->clipped_share;
 
-	/* The more of the frame is clipped, the further beyond full scale that part must be. */
-	float beyond = 0.5f * zones->clipped_share * zones->clipped_share;
-
-	for (size_t i = 0; i < count; i++) {
-		float red = zones->mean[RED][i] * red_gain;
-		float blue = zones->mean[BLUE][i] * blue_gain;
-		float green = zones->mean[GREEN][i];
-		float clipped = zones->clipped[i];
-
-		green = lerpf(green, maxf(green, minf(red, blue)), clipped);
-		lumas[i] =
-			clampf((0.3f * red + 0.59f * green + 0.11f * blue) * (1 + beyond * clipped),
-			       LOWEST_LUMA, HIGHEST_LUMA);
-	}
+	for (size_t i = 0; i < count; i++)
+		lumas[i] = zone_luma(zones->mean[RED][i] * red_gain, zones->mean[GREEN][i],
+				     zones->mean[BLUE][i] * blue_gain, zones->clipped[i],
+				     clipped_share);
 }
 
 static void fill_histogram(struct metering *metering, const struct zones *zones,
@@ -174,15 +184,15 @@ static void fill_histogram(struct metering *metering, const struct zones *zones,
 				       maxf(metering->histogram[bin][WEIGHTED], 1e-30f);
 }
 
-/* The level of the zones between two quantiles. */
-static float band_level(const struct metering *metering, enum lane lane, float from, float to)
+static float band_of(const struct metering *metering, const float roots[BINS], enum lane lane,
+		     float from, float to)
 {
 	float below = 0, sum = 0;
 
 	for (size_t bin = 0; bin < BINS && below < to; bin++) {
 		float above = below + metering->histogram[bin][lane];
 
-		sum += maxf(minf(above, to) - maxf(below, from), 0) * metering->roots[bin];
+		sum += maxf(minf(above, to) - maxf(below, from), 0) * roots[bin];
 		below = above;
 	}
 
@@ -190,26 +200,56 @@ static float band_level(const struct metering *metering, enum lane lane, float f
 	return maxf(sum * sum, LOWEST_LUMA);
 }
 
+/* The level of the zones between two quantiles. */
+static float band_level(const struct metering *metering, enum lane lane, float from, float to)
+{
+	return band_of(metering, metering->roots, lane, from, to);
+}
+
+/*
+ * What clips in every colour while the mid-tones are far from it is sky or a lamp, and is seldom
+ * only just too bright. Taken at its reading, it would make each cut of the exposure fall short. A
+ * large area may be a mere wall, so it gets no such guess.
+ */
+static void guess_hidden_light(struct metering *metering, const struct zones *zones,
+			       const float gain[COLOURS])
+{
+	float white_root = sqrtf(zone_luma(gain[RED], 1, gain[BLUE], 1, zones->clipped_share));
+	float stands_out = rampf(band_level(metering, WHOLE, 0.4f, 0.6f), 0.75f, 0.3f);
+	float whiteness[BINS], white_share = 0, hidden;
+
+	for (size_t bin = 0; bin < BINS; bin++) {
+		whiteness[bin] = rampf(metering->roots[bin] / white_root, 0.8f, 0.97f);
+		white_share += whiteness[bin] * metering->histogram[bin][WHOLE];
+	}
+
+	metering->white_backdrop = rampf(white_share, 0.2f, 0.27f);
+	hidden = (exp2f(HIDDEN_STOPS / 2) - 1) * stands_out * (1 - metering->white_backdrop);
+	for (size_t bin = 0; bin < BINS; bin++)
+		metering->likely_roots[bin] = metering->roots[bin] * (1 + hidden * whiteness[bin]);
+}
+
 /* The gain that brings the weighted mean to a level, given that nothing can pass white. */
 static float gain_for_level(const struct metering *metering, float level)
 {
+	const float *roots = metering->likely_roots;
 	float wanted = sqrtf(level);
 	float sum = 0, root_gain;
 
 	for (size_t bin = 0; bin < BINS; bin++)
-		sum += metering->histogram[bin][ROOT];
+		sum += metering->histogram[bin][WEIGHTED] * roots[bin];
 
 	root_gain = wanted / sum;
 	for (size_t bin = BINS - 1; bin > 0; bin--) {
-		lanes sums = metering->histogram[bin];
+		float weight = metering->histogram[bin][WEIGHTED];
 
-		if (sums[WEIGHTED] == 0)
+		if (weight == 0)
 			continue;
-		if (metering->roots[bin] * root_gain <= 1)
+		if (roots[bin] * root_gain <= 1)
 			break;
 
-		wanted -= sums[WEIGHTED];
-		sum -= sums[ROOT];
+		wanted -= weight;
+		sum -= weight * roots[bin];
 		root_gain = maxf(root_gain, wanted / maxf(sum, 1e-4f));
 	}
 
@@ -219,23 +259,42 @@ static float gain_for_level(const struct metering *metering, float level)
 /* From 0 to 1, as a good part of the frame comes to outshine the subject. */
 static float backlight(const struct metering *metering, float subject)
 {
-	return rampf(log2f(band_level(metering, WHOLE, 0.8f, 0.95f) / subject), 2.5f, 3.1f);
+	float stops = log2f(band_level(metering, WHOLE, 0.8f, 0.95f) / subject);
+
+	/* A clipped backdrop hides the ratio, so cut no further than the subject can bear. */
+	return maxf(rampf(stops, 2.5f, 3.1f), metering->white_backdrop);
+}
+
+/*
+ * A black thing in an ordinary scene is as dark as a backlit subject, so a lift spares the frame's
+ * mid-tones. If those are as bright as daylight they may be the window itself, and a subject of
+ * some size gets up to a room's exposure. Each test is decided below the level that clips, or the
+ * lift would change its own evidence and hunt.
+ */
+static float highest_lifted_gain(const struct metering *metering, float subject, float room_gain)
+{
+	float sparing_gain = HIGHEST_MID_TONES / band_level(metering, WHOLE, 0.4f, 0.6f);
+	float is_large = rampf(log2f(band_level(metering, WHOLE, 0.1f, 0.2f) / subject), 2, 1);
+	float is_daylight = rampf(band_level(metering, WHOLE, 0.6f, 0.62f) * room_gain, 1, 1.5f);
+
+	return maxf(sparing_gain, room_gain * is_large * is_daylight);
 }
 
 static float constrain(const struct metering *metering, const struct constraint *constraint,
-		       float gain)
+		       float gain, float room_gain)
 {
-	float highlights = band_level(metering, WHOLE, 0.98f, 1) * gain;
+	float highlights = band_of(metering, metering->likely_roots, WHOLE, 0.98f, 1) * gain;
 	float shadows = band_level(metering, WHOLE, 0, 0.3f) * gain;
 	float subject = band_level(metering, SUBJECT, 0.3f, 0.8f);
+	float lifted_gain = minf(metering->subject_level / subject,
+				 highest_lifted_gain(metering, subject, room_gain));
 	float stops, for_subject;
 
 	stops = clampf(log2f(metering->highlight_level / highlights), -constraint->highlight_stops,
 		       0) +
 		clampf(log2f(metering->shadow_level / shadows), 0, constraint->shadow_stops);
 
-	for_subject = minf(log2f(metering->subject_level / (subject * gain)),
-			   constraint->backlight_stops);
+	for_subject = minf(log2f(lifted_gain / gain), constraint->backlight_stops);
 	if (constraint->backlight_stops > 0 && for_subject > stops)
 		stops = lerpf(stops, for_subject, backlight(metering, subject));
 
@@ -267,6 +326,12 @@ static float guard_saturation(struct metering *metering, const struct zones *zon
 			       1));
 }
 
+/* The gain that would suit a scene lit like a room. Clipping cancels out of it. */
+static float gain_for_room(const struct context *context, const struct zones *zones)
+{
+	return MID_GREY / maxf(zones->level, LOWEST_LUMA) * context->lux / ROOM_LUX;
+}
+
 static void metering_measure(void *self, struct context *context, const struct frame *frame)
 {
 	const struct ipu3cam_controls *controls = &frame->sensor_controls;
@@ -274,10 +339,12 @@ static void metering_measure(void *self, struct context *context, const struct f
 	float exposure_s = shot_total_s(frame->measured);
 	struct metered *metered = &context->metered;
 	struct metering *metering = self;
+	float room_gain = gain_for_room(context, frame->zones);
 	float gain;
 
 	update_weights(metering, &frame->zones->lattice, controls->metering_mode, infrared);
 	fill_histogram(metering, frame->zones, context->processing.colour_gain);
+	guess_hidden_light(metering, frame->zones, context->processing.colour_gain);
 
 	gain = gain_for_level(metering, metering->target.y[0]);
 	if (metering->target.count > 1)
@@ -286,7 +353,8 @@ static void metering_measure(void *self, struct context *context, const struct f
 	if (infrared)
 		gain = guard_saturation(metering, frame->zones, gain);
 	else if (controls->metering_mode != IPU3CAM_METERING_SPOT)
-		gain = constrain(metering, &metering->constraints[controls->constraint_mode], gain);
+		gain = constrain(metering, &metering->constraints[controls->constraint_mode], gain,
+				 room_gain);
 
 	metered->gain = gain;
 	metered->burnout_gain = gain_for_level(metering, BURNOUT_LEVEL);
