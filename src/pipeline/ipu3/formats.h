@@ -32,4 +32,4 @@ int bayer_order_of_code(uint32_t code);
 enum ipu3cam_bayer_order bayer_order_flip(enum ipu3cam_bayer_order order, bool hflip, bool vflip);
 
 /* "GRBG" and so on, by enum ipu3cam_bayer_order, and then NULL. */
-extern const char *const bayer_order_names[];
+extern const char *const bayer_names[];
