@@ -25,6 +25,9 @@
 #define HIGHEST_MID_TONES 0.33f
 #define ROOM_LUX 200
 
+/* A difference of colours that an error in the black level could make. */
+#define BLACK_DOUBT 0.002f
+
 /* The infrared guard's thresholds, as shares of clipped pixels, are an owner's. */
 #define GUARD_ON 0.08f
 #define GUARD_OFF 0.04f
@@ -60,6 +63,7 @@ struct metering {
 	float roots[BINS];	  /* of the mean luma in each bin */
 	float likely_roots[BINS]; /* the same, with a guess at what clipping hides */
 	float white_backdrop;	  /* from 0 to 1, as much of the frame clips in every colour */
+	float skin;		  /* from 0 to 1, as the subject has the hue of skin */
 	bool guarding;
 };
 
@@ -265,6 +269,27 @@ static float backlight(const struct metering *metering, float subject)
 	return maxf(rampf(stops, 2.5f, 3.1f), metering->white_backdrop);
 }
 
+/* Skin of every shade is redder than green, and much redder than blue. */
+static float skin_likeness(const struct metering *metering, const struct zones *zones,
+			   const float gain[COLOURS])
+{
+	size_t count = (size_t)zones->lattice.width * zones->lattice.height;
+	float red_gain = gain[RED], blue_gain = gain[BLUE];
+	float warmth = 0, weights = 0;
+
+	for (size_t i = 0; i < count; i++) {
+		float red = zones->mean[RED][i] * red_gain, green = zones->mean[GREEN][i];
+		float blue = zones->mean[BLUE][i] * blue_gain;
+		float weight = metering->subject_weights[i] * (1 - zones->clipped[i]);
+
+		warmth += weight * maxf(minf(red - blue, 3 * (red - green)) - BLACK_DOUBT, 0) /
+			  maxf(red + blue, BLACK_DOUBT);
+		weights += weight;
+	}
+
+	return rampf(warmth / maxf(weights, 1e-3f), 0.04f, 0.08f);
+}
+
 /*
  * A black thing in an ordinary scene is as dark as a backlit subject, so a lift spares the frame's
  * mid-tones. If those are as bright as daylight they may be the window itself, and a subject of
@@ -286,8 +311,9 @@ static float constrain(const struct metering *metering, const struct constraint 
 	float highlights = band_of(metering, metering->likely_roots, WHOLE, 0.98f, 1) * gain;
 	float shadows = band_level(metering, WHOLE, 0, 0.3f) * gain;
 	float subject = band_level(metering, SUBJECT, 0.3f, 0.8f);
-	float lifted_gain = minf(metering->subject_level / subject,
-				 highest_lifted_gain(metering, subject, room_gain));
+	float full_gain = metering->subject_level / subject;
+	float limited_gain = minf(full_gain, highest_lifted_gain(metering, subject, room_gain));
+	float lifted_gain = lerpf(limited_gain, full_gain, metering->skin);
 	float stops, for_subject;
 
 	stops = clampf(log2f(metering->highlight_level / highlights), -constraint->highlight_stops,
@@ -345,6 +371,7 @@ static void metering_measure(void *self, struct context *context, const struct f
 	update_weights(metering, &frame->zones->lattice, controls->metering_mode, infrared);
 	fill_histogram(metering, frame->zones, context->processing.colour_gain);
 	guess_hidden_light(metering, frame->zones, context->processing.colour_gain);
+	metering->skin = skin_likeness(metering, frame->zones, context->processing.colour_gain);
 
 	gain = gain_for_level(metering, metering->target.y[0]);
 	if (metering->target.count > 1)
