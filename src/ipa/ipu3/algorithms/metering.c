@@ -281,8 +281,9 @@ static float skin_likeness(const struct metering *metering, const struct zones *
 		float red = zones->mean[RED][i] * red_gain, green = zones->mean[GREEN][i];
 		float blue = zones->mean[BLUE][i] * blue_gain;
 		float weight = metering->subject_weights[i] * (1 - zones->clipped[i]);
+		float sure_red = red - BLACK_DOUBT;
 
-		warmth += weight * maxf(minf(red - blue, 3 * (red - green)) - BLACK_DOUBT, 0) /
+		warmth += weight * maxf(minf(sure_red - blue, 3 * (sure_red - green)), 0) /
 			  maxf(red + blue, BLACK_DOUBT);
 		weights += weight;
 	}
