@@ -59,14 +59,16 @@ int ipu3cam_context_get_link(const struct ipu3cam_context *context, unsigned int
 static void read_menu_item(const struct node *subdev, const struct v4l2_query_ext_ctrl *control,
 			   uint32_t index, char text[MENU_ITEM_BYTES])
 {
-	struct v4l2_querymenu item = { .id = control->id, .index = index };
+	char name[32];
+	int64_t value;
 
-	if (node_try(subdev, VIDIOC_QUERYMENU, &item))
-		text[0] = '\0';
-	else if (control->type == V4L2_CTRL_TYPE_MENU)
-		snprintf(text, MENU_ITEM_BYTES, "%.32s", (const char *)item.name);
-	else
-		snprintf(text, MENU_ITEM_BYTES, "%lld", (long long)item.value);
+	text[0] = '\0';
+	if (control->type == V4L2_CTRL_TYPE_MENU) {
+		if (!subdev_query_menu(subdev, control->id, index, name))
+			snprintf(text, MENU_ITEM_BYTES, "%.32s", name);
+	} else if (!subdev_query_integer_menu(subdev, control->id, index, &value)) {
+		snprintf(text, MENU_ITEM_BYTES, "%lld", (long long)value);
+	}
 }
 
 static void report_control(const struct node *subdev, const struct v4l2_query_ext_ctrl *query,
@@ -120,8 +122,7 @@ int ipu3cam_context_list_controls(const struct ipu3cam_context *context, const c
 		return ret;
 
 	while (!ret) {
-		query = (struct v4l2_query_ext_ctrl){ .id = query.id | V4L2_CTRL_FLAG_NEXT_CTRL };
-		ret = node_try(&subdev, VIDIOC_QUERY_EXT_CTRL, &query);
+		ret = subdev_next_control(&subdev, &query);
 		if (!ret && query.type != V4L2_CTRL_TYPE_CTRL_CLASS)
 			report_control(&subdev, &query, report, user_data);
 	}

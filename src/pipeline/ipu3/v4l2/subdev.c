@@ -143,6 +143,22 @@ static int read_control(const struct node *subdev, struct v4l2_ext_control *cont
 	return node_try(subdev, VIDIOC_G_EXT_CTRLS, &list);
 }
 
+int subdev_query_integer_menu(const struct node *subdev, uint32_t id, uint32_t index,
+			      int64_t *value)
+{
+	struct v4l2_querymenu item = { .id = id, .index = index };
+	int ret = node_try(subdev, VIDIOC_QUERYMENU, &item);
+
+	*value = item.value;
+	return ret;
+}
+
+int subdev_next_control(const struct node *subdev, struct v4l2_query_ext_ctrl *control)
+{
+	*control = (struct v4l2_query_ext_ctrl){ .id = control->id | V4L2_CTRL_FLAG_NEXT_CTRL };
+	return node_try(subdev, VIDIOC_QUERY_EXT_CTRL, control);
+}
+
 int subdev_get_control(const struct node *subdev, uint32_t id, int32_t *value)
 {
 	struct v4l2_ext_control control = { .id = id };

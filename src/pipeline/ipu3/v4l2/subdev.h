@@ -54,8 +54,13 @@ int subdev_set_selection(const struct node *subdev, uint32_t pad, uint32_t targe
 
 int subdev_query_control(const struct node *subdev, uint32_t id, struct control_range *range);
 int subdev_query_menu(const struct node *subdev, uint32_t id, uint32_t index, char name[32]);
+int subdev_query_integer_menu(const struct node *subdev, uint32_t id, uint32_t index,
+			      int64_t *value);
 int subdev_get_control(const struct node *subdev, uint32_t id, int32_t *value);
 int subdev_get_control64(const struct node *subdev, uint32_t id, int64_t *value);
+
+/* Replaces a control by the next, or a zeroed one by the first. Returns -EINVAL past the last. */
+int subdev_next_control(const struct node *subdev, struct v4l2_query_ext_ctrl *control);
 
 /* Writes up to SUBDEV_MAX_CONTROLS in one call, and leaves in them what the driver took. */
 int subdev_set_controls(const struct node *subdev, struct control_value *values, size_t count);
