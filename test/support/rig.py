@@ -14,6 +14,9 @@ BUILD = Path(os.environ.get("IPU3CAM_TEST_BUILD", SOURCE / "build"))
 OUTSIDE = Path(os.environ.get("IPU3CAM_TEST_OUTSIDE", SOURCE / "../shared"))
 IPU3CAM = BUILD / "ipu3cam"
 
+# lc-compliance is a GoogleTest program too, and its cases are not to be counted as ours.
+os.environ.pop("GTEST_OUTPUT", None)
+
 
 def run(*command, status=0, env=None, timeout=300, **options):
     """Runs a command, and fails the test with its output unless it ends with this status."""
