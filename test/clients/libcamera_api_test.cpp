@@ -231,6 +231,10 @@ TEST_F(Libcamera, ApplicationMayStopFromItsCompletionHandler)
 	EXPECT_EQ(requests.back()->status(), Request::RequestCancelled);
 	ASSERT_EQ(app.camera->start(), 0);
 	app.capture(app.new_requests(2));
+
+	/* The handler reads this test's variables, and may be running until the camera stops. */
+	EXPECT_EQ(app.camera->stop(), 0);
+	app.camera->requestCompleted.disconnect(&stopped);
 }
 
 TEST_F(Libcamera, FenceThatNeverSignalsCancelsOnlyItsRequest)
