@@ -96,7 +96,8 @@ def test_each_command_has_help_a_manual_page_and_completion(with_package):
             echo "$command"
         done
         bash -c '. /usr/share/bash-completion/completions/ipu3cam
-            COMP_WORDS=(ipu3cam capture --met) COMP_CWORD=2 _ipu3cam ipu3cam
+            COMP_WORDS=(ipu3cam capture --met) COMP_CWORD=2
+            _ipu3cam ipu3cam
             echo "${COMPREPLY[@]}"'
         ipu3cam tuning check /usr/share/ipu3cam/tuning/ov5693.yaml >&2""")
     assert {"capture", "sim", "tune", "--metadata"} <= set(result.stdout.split())
