@@ -122,10 +122,11 @@ static float take_samples(const struct zones *zones, float white_tint,
 		float green = zones->mean[GREEN][i];
 		float white_green = sqrtf(red * blue) * green_scale;
 		float is_clipped = (zones->clipped[i] > 0) & (green > MAX_LEVEL);
+		int is_lit = minf(minf(red, blue), green) > MIN_LEVEL;
+		int is_in_range = (maxf(red, blue) < MAX_LEVEL) | (zones->clipped[i] == 0);
 
 		samples->green[i] = maxf(green, white_green * is_clipped);
-		samples->usable[i] = (minf(minf(red, blue), green) > MIN_LEVEL) &
-				     ((maxf(red, blue) < MAX_LEVEL) | (zones->clipped[i] == 0));
+		samples->usable[i] = is_lit & is_in_range;
 		total += samples->usable[i];
 	}
 
