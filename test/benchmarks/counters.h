@@ -7,8 +7,7 @@
 struct counters {
 	uint64_t allocations;
 
-	/* The system calls with which the virtual IPU3's preloaded library stands in for drivers.
-	 */
+	/* The system calls with which the virtual IPU3 stands in for the drivers. */
 	uint64_t stand_in_calls;
 	uint64_t stand_in_ns;	  /* if BENCHMARK_METER is "time" */
 	uint64_t stand_in_sleeps; /* if it is "sleeps" */

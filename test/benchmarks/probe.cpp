@@ -4,8 +4,9 @@
  * virtual IPU3, and leaves probe.json in the working directory for comparison/runs.py.
  *
  * BENCHMARK_FIRST and BENCHMARK_LAST are the completed requests between which costs are counted.
- * BENCHMARK_TIMES and BENCHMARK_LUMA have each frame's times and brightness noted, which takes
- * memory. BENCHMARK_IDLE_MS adds a pause once the camera has stopped. BENCHMARK_BUSY has the whole
+ * BENCHMARK_SLICE has the CPU clocks noted every so many requests in between. BENCHMARK_TIMES and
+ * BENCHMARK_LUMA have each frame's times and brightness noted, which takes memory.
+ * BENCHMARK_IDLE_MS adds a pause once the camera has stopped. BENCHMARK_BUSY has the whole
  * machine's work noted, which needs root.
  */
 
@@ -47,12 +48,13 @@ constexpr size_t luma_step_bytes = 101;
 struct Findings {
 	Numbers validate_ns, frame_end_ns, frame_sequences;
 	Numbers sensor_timestamp_ns, completed_ns, luma_thousandths;
+	Numbers client_ns, worker_ns, stand_in_ns; /* at the ends of the slices */
 	int64_t start_ns = 0;
 	std::stringstream timer_lists;
 	std::map<std::string, Snapshot> snapshots;
 } findings;
 
-size_t requests, first_request, last_request;
+size_t requests, first_request, last_request, slice_requests;
 bool notes_times, notes_luma, notes_busy;
 int cio2_fd = -1;
 int64_t ioctls;
@@ -134,6 +136,35 @@ void note_processes(Snapshot &snapshot)
 	snapshot["client_sleeps"] = sleeps_of(getpid());
 }
 
+void note_slice_end()
+{
+	static const std::vector<clockid_t> worker_clocks = [] {
+		std::vector<clockid_t> clocks;
+		clockid_t clock;
+
+		for (pid_t worker : workers()) {
+			if (!clock_getcpuclockid(worker, &clock))
+				clocks.push_back(clock);
+		}
+		return clocks;
+	}();
+	const counters seen = counters_read();
+	int64_t worker_ns = 0;
+
+	for (clockid_t clock : worker_clocks)
+		worker_ns += now_ns(clock);
+
+	findings.client_ns.push_back(now_ns(CLOCK_PROCESS_CPUTIME_ID) - seen.meter_ns);
+	findings.worker_ns.push_back(worker_ns);
+	findings.stand_in_ns.push_back(seen.stand_in_ns);
+}
+
+bool ends_slice()
+{
+	return slice_requests && requests >= first_request && requests <= last_request &&
+	       (requests == last_request || (requests - first_request) % slice_requests == 0);
+}
+
 /* It tells how long the processor has been idle, to the nanosecond. */
 void note_timer_list()
 {
@@ -158,9 +189,11 @@ Snapshot own_counts()
 	const counters seen = counters_read();
 
 	return {
-		{ "client_ns", cpu_ns - seen.meter_ns }, { "ioctls", ioctls },
-		{ "allocations", seen.allocations },	 { "stand_in_calls", seen.stand_in_calls },
-		{ "stand_in_ns", seen.stand_in_ns },	 { "stand_in_sleeps", seen.stand_in_sleeps }
+		{ "client_ns", cpu_ns },
+		{ "ioctls", ioctls },
+		{ "allocations", seen.allocations },
+		{ "stand_in_calls", seen.stand_in_calls },
+		{ "stand_in_sleeps", seen.stand_in_sleeps },
 	};
 }
 
@@ -174,8 +207,7 @@ void save_memory_maps()
 		maps << std::ifstream("/proc/" + std::to_string(process) + "/smaps").rdbuf();
 }
 
-/* Reading /proc is dear, so it stays outside the window. The access() calls show in strace's log.
- */
+/* Reading /proc is dear, so it stays outside the window. access() marks strace's log. */
 void open_window()
 {
 	Snapshot &snapshot = findings.snapshots["first"];
@@ -232,7 +264,9 @@ void note_request(Request *request)
 
 	if (++requests == first_request)
 		open_window();
-	else if (requests == last_request)
+	if (ends_slice())
+		note_slice_end();
+	if (requests == last_request)
 		close_window(request->metadata());
 }
 
@@ -276,6 +310,9 @@ void write_findings()
 	write_list(out, "sensor_timestamp_ns", findings.sensor_timestamp_ns);
 	write_list(out, "completed_ns", findings.completed_ns);
 	write_list(out, "luma_thousandths", findings.luma_thousandths);
+	write_list(out, "client_ns", findings.client_ns);
+	write_list(out, "worker_ns", findings.worker_ns);
+	write_list(out, "stand_in_ns", findings.stand_in_ns);
 
 	for (const auto &[name, snapshot] : findings.snapshots) {
 		const char *separator = "";
@@ -312,6 +349,7 @@ int Camera::configure(CameraConfiguration *config)
 {
 	first_request = setting("BENCHMARK_FIRST");
 	last_request = setting("BENCHMARK_LAST");
+	slice_requests = setting("BENCHMARK_SLICE");
 	notes_times = setting("BENCHMARK_TIMES");
 	notes_luma = setting("BENCHMARK_LUMA");
 	notes_busy = setting("BENCHMARK_BUSY");

@@ -4,6 +4,8 @@
 import re
 import sys
 
+import numpy as np
+from comparison.slices import steady_totals
 from rig import SOURCE, run
 
 COMPARE = [sys.executable, "-B", SOURCE / "test/benchmarks/compare.py"]
@@ -59,6 +61,15 @@ def test_every_row_is_printed():
     for start in ("Heap allocations a frame, in the library", "Pictures mapped",
                   "Stopped camera: wake-ups", "Stopped camera: workers"):
         assert float(figures(result.stdout, start)[0]) == 0, result.stdout
+
+
+def test_a_slow_spell_is_left_out_but_uneven_work_is_kept():
+    work = np.array([1.0, 1.0, 9.0, 1.0])
+    rounds = [work * [4, 4, 1, 1], work * [1, 1, 4, 4], work * 4, work * 1.25]
+
+    totals, disturbed = steady_totals(rounds)
+
+    assert totals == [12.25, 13.25, 13.5, 15] and disturbed == 8
 
 
 def test_a_mistake_is_named():

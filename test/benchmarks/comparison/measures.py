@@ -17,6 +17,7 @@ from eval.series import final_value, settling_frame
 
 from .runs import (BUILT_IN, ISOLATED, OURS, BenchmarkError, Findings, Stream, library_allocations,
                    run_cam, run_meson_benchmark)
+from .slices import Slices
 from .table import Row, Samples
 
 # What the virtual ImgU takes for any frame.
@@ -50,8 +51,8 @@ class Scene:
     times_built_in: float = 0.8
 
 
-def cpu_us(findings: Findings) -> float:
-    return findings.per_frame("client_ns", "worker_ns") / 1000
+def cpu_us(findings: Findings) -> Slices:
+    return findings.slices_us("client_ns", "worker_ns")
 
 
 def latency_us(findings: Findings, handler: str) -> float:
@@ -119,17 +120,17 @@ def runs_by_scene(this: Round, meter: str) -> Iterator[tuple[Scene, str, Finding
 
 
 def add_cpu(samples: Samples, scene: Scene, handler: str, findings: Findings) -> None:
-    stand_in_us = findings.per_frame("stand_in_ns") / 1000
-    for row, value in [
+    stand_in_us = findings.slices_us("stand_in_ns")
+    for row, slices in [
         (Row(f"CPU a frame at 720p, {scene.name} (us)", times_built_in=scene.times_built_in,
              times_isolated=0.6), cpu_us(findings)),
         (Row(f"  {scene.name}: in the IPA worker", compared=False),
-         findings.per_frame("worker_ns") / 1000),
+         findings.slices_us("worker_ns")),
         (Row(f"  {scene.name}: standing in for the drivers", compared=False), stand_in_us),
         (Row(f"  {scene.name}: without that stand-in", times_built_in=1, times_isolated=0.6),
          cpu_us(findings) - stand_in_us),
     ]:
-        samples.add(row, handler, value)
+        samples.add_slices(row, handler, slices)
 
 
 def cpu(this: Round) -> None:
@@ -269,10 +270,10 @@ def size(this: Round) -> None:
             continue
         small, large = (cpu_us(run_cam(handler, replace(stream, size=picture), "time"))
                         for picture in (SMALLEST, LARGEST))
-        this.samples.add(Row("CPU a frame on the ov13858 at 720p (us)"), handler, small)
-        this.samples.add(Row("  at 13 megapixels (us)"), handler, large)
+        this.samples.add_slices(Row("CPU a frame on the ov13858 at 720p (us)"), handler, small)
+        this.samples.add_slices(Row("  at 13 megapixels (us)"), handler, large)
         this.samples.add(Row("  13 megapixels over 720p", 2, at_most=FLAT, compared=False), handler,
-                         large / small)
+                         large.sum() / small.sum())
 
 
 def ipa(this: Round) -> None:

@@ -7,11 +7,14 @@ import re
 import subprocess
 import tempfile
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Iterator, Optional
 
+import numpy as np
 from eval.capture import BACK, BUILT_IN, CAMERA_IDS, MACHINE, OURS, Step, complaint
+
+from .slices import Slices
 
 ISOLATED = "isolated"
 HANDLERS = (OURS, BUILT_IN, ISOLATED)
@@ -51,6 +54,10 @@ GUEST_PATIENCE_S = 1800  # the first run fetches and builds the guest's kernel
 # cam ends its stream at the last frame, so the window closes a little earlier.
 SPARE_FRAMES = 6
 
+# CPU time is noted by slices of a run. Each is long enough to hold all the kinds of work that
+# recur, and a change of scene.
+SLICE_FRAMES = 30
+
 
 class BenchmarkError(Exception):
     """Something could not be measured."""
@@ -68,6 +75,7 @@ class Stream:
     steps: list[Step] = field(default_factory=list)
     clock: str = "real"  # one of sim's, or "guest"
     pixels: bool = False
+    on_one_core: bool = False
     hardware: tuple[str, ...] = ()  # further options of sim or guest
     detects_faces: bool = True
     state: Optional[Path] = None  # the folder in which the camera remembers, if any
@@ -92,6 +100,11 @@ class Findings:
         first, last = self.probe["first"], self.probe["last"]
         return float(sum(last[count] - first[count] for count in counts) / self.stream.frames)
 
+    def slices_us(self, *clocks: str) -> Slices:
+        """What each slice adds to these clocks' time a frame."""
+        readings = np.sum([self.probe[clock] for clock in clocks], axis=0)
+        return np.asarray(np.diff(readings) / self.stream.frames / 1000)
+
 
 @contextmanager
 def scratch() -> Iterator[Path]:
@@ -111,7 +124,9 @@ def machine_command(stream: Stream) -> list[str]:
     options = ["--machine", stream.machine, "--pixels", "on" if stream.pixels else "off",
                "--script", "script.yaml", *stream.hardware, "--"]
     if stream.clock != "guest":
-        return [IPU3CAM, "sim", "--clock", stream.clock, *options]
+        pinning = ["taskset", "--cpu-list", str(max(os.sched_getaffinity(0)))]
+        return [*(pinning if stream.on_one_core else []),
+                IPU3CAM, "sim", "--clock", stream.clock, *options]
 
     return [IPU3CAM, "guest", *options, "sh", "-euc", QUIETLY, "sh",
             *(["sh", "-euc", ENTER_ROOT, "sh", GUEST_ROOT, str(SOURCE)] if GUEST_ROOT else [])]
@@ -169,9 +184,13 @@ def run_cam(handler: str, stream: Stream, meter: str = "", idle_ms: int = 0,
     last = stream.warm_up + stream.frames
     settings = {"BENCHMARK_FIRST": str(stream.warm_up), "BENCHMARK_LAST": str(last),
                 "BENCHMARK_METER": meter, "BENCHMARK_IDLE_MS": str(idle_ms),
+                "BENCHMARK_SLICE": str(SLICE_FRAMES if meter == "time" else 0),
                 "BENCHMARK_TIMES": str(int(stream.clock != "stepped")),
                 "BENCHMARK_LUMA": str(int(meter == "luma")),
                 "BENCHMARK_BUSY": str(int(meter == "busy"))}
+    # In a virtual machine, waking another core goes through the host, and the waker is charged
+    # whatever that takes. The stand-in would do it twice for each ioctl, and no driver does.
+    stream = replace(stream, on_one_core=meter == "time")
     if handler == ISOLATED:
         settings["LIBCAMERA_IPA_FORCE_ISOLATION"] = "1"
 

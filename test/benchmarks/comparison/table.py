@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from typing import Optional
 
 from .runs import BUILT_IN, HANDLERS, ISOLATED, OURS
+from .slices import Slices, steady_totals
 
 LABEL_WIDTH = 56
 
@@ -29,9 +30,17 @@ class Samples:
 
     def __init__(self) -> None:
         self.rows: dict[Row, dict[str, list[float]]] = defaultdict(lambda: defaultdict(list))
+        self.slices: dict[Row, dict[str, list[Slices]]] = defaultdict(lambda: defaultdict(list))
+        self.disturbed: dict[Row, dict[str, int]] = defaultdict(dict)
 
     def add(self, row: Row, handler: str, value: float) -> None:
         self.rows[row][handler].append(value)
+
+    def add_slices(self, row: Row, handler: str, slices: Slices) -> None:
+        """A value in parts, by which the row's earlier rounds are judged anew."""
+        rounds = self.slices[row][handler]
+        rounds.append(slices)
+        self.rows[row][handler], self.disturbed[row][handler] = steady_totals(rounds)
 
     def median(self, row: Row, handler: str) -> Optional[float]:
         values = self.rows[row].get(handler)
@@ -82,4 +91,8 @@ def row_text(samples: Samples, row: Row) -> str:
     spread = f"{min(ratios):.2f}-{max(ratios):.2f}" if len(ratios) > 1 else ""
     verdict = ", ".join(f"{limit}: {'met' if met else 'MISSED'}"
                         for limit, met in samples.checks(row))
+    disturbed = [f"{count} of {handler}" for handler, count in samples.disturbed[row].items()
+                 if count and row.compared]
+    if disturbed:
+        verdict += f" (disturbed slices: {', '.join(disturbed)})"
     return line(row.label, cells, spread, verdict)
