@@ -60,6 +60,7 @@ struct machine_camera {
 	int firmware_rotation;	   /* degrees, or -1 where the firmware does not say */
 	int firmware_location;	   /* V4L2_CAMERA_ORIENTATION_*, or -1 likewise */
 	bool binds;		   /* false: no entity, and the CIO2 never completes its graph */
+	bool unlisted;		   /* ipu-bridge has no entry for it, so the CIO2 does not wait */
 	int mirrored, upside_down; /* or -1 where the file does not say: see sensor.physics */
 	bool quarter_turn;
 	struct sensor_spec sensor; /* sensor.physics is ready for the sensor model */

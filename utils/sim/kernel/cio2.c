@@ -178,8 +178,12 @@ static void complete_graph(struct cio2 *cio2)
 	struct device *device = &cio2->device;
 
 	for (struct camera *camera = cio2->cameras; camera < end; camera++) {
-		struct port *port = &cio2->ports[camera->spec->port];
+		struct port *port;
 
+		if (!camera->spec)
+			continue;
+
+		port = &cio2->ports[camera->spec->port];
 		port->camera = camera;
 		port->sensor_link = graph_add_link(device, camera->sensor_entity, 0,
 						   port->receiver_entity, PAD_SINK, 0);
@@ -189,7 +193,8 @@ static void complete_graph(struct cio2 *cio2)
 		graph_add_node(device, port->receiver_entity, &port->receiver.node);
 
 	for (struct camera *camera = cio2->cameras; camera < end; camera++) {
-		graph_add_node(device, camera->sensor_entity, &camera->sensor_node.node);
+		if (camera->spec)
+			graph_add_node(device, camera->sensor_entity, &camera->sensor_node.node);
 		if (camera->lens)
 			graph_add_node(device, camera->lens_entity, &camera->lens_node.node);
 	}
@@ -241,7 +246,8 @@ struct cio2 *cio2_create(struct system *system)
 
 		if (spec->binds && !camera_bind(&cio2.cameras[i], spec, system, &cio2.device))
 			return NULL;
-		all_bound &= spec->binds && (!spec->has_lens || spec->lens.binds);
+		if (!spec->unlisted)
+			all_bound &= spec->binds && (!spec->has_lens || spec->lens.binds);
 	}
 
 	if (all_bound)

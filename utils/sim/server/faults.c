@@ -194,6 +194,12 @@ static void unbind_sensor(struct sim *sim, const struct fault *fault)
 	sim->system.machine.cameras[fault->value].binds = false;
 }
 
+static void unlist_sensor(struct sim *sim, const struct fault *fault)
+{
+	unbind_sensor(sim, fault);
+	sim->system.machine.cameras[fault->value].unlisted = true;
+}
+
 static void unbind_lenses(struct sim *sim, const struct fault *fault)
 {
 	for (unsigned int i = 0; i < sim->system.machine.camera_count; i++)
@@ -255,6 +261,8 @@ static const struct fault_type types[] = {
 	{ "no-firmware", remove_firmware, AT_BOOT, "the ImgU fails to probe" },
 	{ "sensor-unbound", unbind_sensor, VALUE_CAMERA, 0, true, 0, "[=MODEL]",
 	  "a sensor has no driver" },
+	{ "sensor-unlisted", unlist_sensor, VALUE_CAMERA, 0, true, 0, "[=MODEL]",
+	  "ipu-bridge does not know a sensor" },
 	{ "lens-unbound", unbind_lenses, AT_BOOT, "the lenses have no driver" },
 	{ "power-unbound", unbind_pmic, AT_BOOT, "the sensors' TPS68470 has no drivers" },
 	{ "not-built", leave_unbuilt, AT_BOOT, "the kernel lacks each driver that is not bound" },
