@@ -80,6 +80,22 @@ def test_a_driver_that_was_not_built_needs_another_kernel(name, fault, options):
             assert word in missing["advice"]
 
 
+@pytest.mark.parametrize("built", [[], ["--fault", "not-built"]])
+def test_a_surface_laptop_with_only_its_infrared_camera_needs_a_patched_kernel(built):
+    findings = doctor("--machine", "surface-laptop", "--fault", "sensor-unlisted=ov9734", *built,
+                      status=1)
+    problem, = with_status(findings, "problem")
+    assert problem["id"] == "sensor-unbound"
+    assert "ipu-bridge has no entry for OVTI9734" in problem["advice"]
+    assert "patched kernel" in problem["advice"]
+    assert texts(findings, "frames") == ["The ov7251 gives frames of 640x480"]
+
+
+def test_a_sensor_without_a_driver_beside_a_colour_camera_is_only_a_warning():
+    findings = doctor("--fault", "sensor-unlisted=ov7251", status=0)
+    assert texts(findings, "sensor-unbound") and len(texts(findings, "frames")) == 2
+
+
 def test_an_unknown_sensor_without_a_driver_is_known_by_its_place():
     problem, = with_status(doctor("--machine", "odd", "--fault", "sensor-unbound", status=1),
                            "problem")

@@ -14,25 +14,28 @@
 #define I2C_DEVICES "/sys/bus/i2c/devices"
 #define ACPI_STATUS_PRESENT 1
 
-/* From the drivers' ACPI tables. Other sensors are known by their place in the firmware. */
-static const char *const sensor_ids[][2] = {
-	{ "INT33BE", "ov5693" },  { "INT3477", "ov8858" },  { "INT3479", "ov5670" },
-	{ "INT347A", "ov8865" },  { "INT347E", "ov7251" },  { "OVTI2680", "ov2680" },
-	{ "OVTI5648", "ov5648" }, { "OVTI9734", "ov9734" }, { "OVTID858", "ov13858" },
-	{ "SONY258A", "imx258" }, { "SONY319A", "imx319" }, { "SONY355A", "imx355" },
-	{ "INT3478", "imx208" },  { "INT3474", "ov2740" },  { "OVTI8856", "ov8856" },
+/* Other sensors are known by their place in the firmware. */
+static const struct known_sensor {
+	const char *acpi_id, *model;
+	bool not_in_bridge; /* found with firmware for Windows, yet not in ipu_supported_sensors[]
+			     */
+} known_sensors[] = {
+	{ "INT33BE", "ov5693", false },	 { "INT3474", "ov2740", false },
+	{ "INT3477", "ov8858", true },	 { "INT3478", "imx208", false },
+	{ "INT3479", "ov5670", false },	 { "INT347A", "ov8865", false },
+	{ "INT347E", "ov7251", false },	 { "OVTI2680", "ov2680", false },
+	{ "OVTI5648", "ov5648", true },	 { "OVTI8856", "ov8856", false },
+	{ "OVTI9734", "ov9734", true },	 { "OVTID858", "ov13858", false },
+	{ "SONY258A", "imx258", false }, { "SONY319A", "imx319", false },
+	{ "SONY355A", "imx355", false },
 };
 
-/* The sensor's model, or its ACPI id, or NULL for another kind of device. */
-static const char *sensor_name(const char *id, const char *acpi_path)
+static const struct known_sensor *find_known_sensor(const char *acpi_id)
 {
-	for (size_t i = 0; i < ARRAY_SIZE(sensor_ids); i++) {
-		if (!strcmp(id, sensor_ids[i][0]))
-			return sensor_ids[i][1];
+	for (size_t i = 0; i < ARRAY_SIZE(known_sensors); i++) {
+		if (!strcmp(acpi_id, known_sensors[i].acpi_id))
+			return &known_sensors[i];
 	}
-
-	if (*id && (!fnmatch("*.CAM?", acpi_path, 0) || !fnmatch("*.LNK[0-9]", acpi_path, 0)))
-		return id;
 
 	return NULL;
 }
@@ -47,38 +50,57 @@ static bool is_present_and_unbound(const char *acpi_folder)
 	       !has_entry(acpi_folder, "physical_node1/driver");
 }
 
-/*
- * Looks on the ACPI bus, since a sensor has no I2C device until its PMIC has a driver. Returns
- * whether this is a sensor with no driver, and reports it unless the report is NULL.
- */
-static bool check_sensor(struct report *report, enum severity severity, const char *folder,
-			 bool unpowered)
+struct acpi_sensor {
+	char id[32], path[128];
+	const struct known_sensor *known; /* may be NULL */
+};
+
+/* Looks on the ACPI bus, since a sensor has no I2C device until its PMIC has a driver. */
+static bool next_unbound_sensor(DIR *list, struct acpi_sensor *sensor)
 {
-	char id[32], path[128], sequel[256], advice[ADVICE_BYTES];
-	const char *name;
+	char folder[PATH_MAX];
 
-	read_attribute(folder, "hid", id, sizeof(id));
-	read_attribute(folder, "path", path, sizeof(path));
-	name = sensor_name(id, path);
-	if (!name || !is_present_and_unbound(folder))
-		return false;
+	while (next_device(list, ACPI_DEVICES, folder)) {
+		bool in_camera_slot;
 
-	/* An unpowered sensor cannot bind, so only a driver that is lacking too is news. */
-	if (!report || (unpowered && (name == id || !kernel_lacks(name))))
-		return true;
+		read_attribute(folder, "hid", sensor->id, sizeof(sensor->id));
+		read_attribute(folder, "path", sensor->path, sizeof(sensor->path));
+		sensor->known = find_known_sensor(sensor->id);
+		in_camera_slot = *sensor->id && (!fnmatch("*.CAM?", sensor->path, 0) ||
+						 !fnmatch("*.LNK[0-9]", sensor->path, 0));
+		if ((sensor->known || in_camera_slot) && is_present_and_unbound(folder))
+			return true;
+	}
+
+	return false;
+}
+
+static void report_sensor(struct report *report, enum severity severity,
+			  const struct acpi_sensor *sensor)
+{
+	const char *name = sensor->known ? sensor->known->model : sensor->id;
+	char sequel[256], usual[ADVICE_BYTES], advice[2 * ADVICE_BYTES];
 
 	snprintf(sequel, sizeof(sequel),
 		 "\"sudo dmesg | grep -iE '%s|int3472'\" says why a driver failed. The CIO2 offers "
 		 "no camera until every sensor that it knows has one.",
 		 name);
-	if (name == id)
-		snprintf(advice, sizeof(advice), "It may need a patched kernel. %s", sequel);
+	if (sensor->known)
+		advise_module(name, sequel, usual);
 	else
-		advise_module(name, sequel, advice);
+		snprintf(usual, sizeof(usual), "It may need a patched kernel. %s", sequel);
+
+	/* Without the bridge's description of its CSI-2 link, a sensor's driver fails to probe. */
+	if (sensor->known && sensor->known->not_in_bridge)
+		snprintf(advice, sizeof(advice),
+			 "Up to Linux 7.2, ipu-bridge has no entry for %s, so this camera needs a "
+			 "patched kernel. If yours has the entry: %s",
+			 sensor->id, usual);
+	else
+		snprintf(advice, sizeof(advice), "%s", usual);
 
 	report_add(report, severity, "sensor-unbound", advice, "The sensor %s at %s has no driver",
-		   name, path);
-	return true;
+		   name, sensor->path);
 }
 
 static bool report_pmic(struct report *report, enum severity severity, const char *part,
@@ -165,24 +187,22 @@ static bool check_lens(struct report *report, enum severity severity, const char
 	return true;
 }
 
-static unsigned int check_sensors(struct report *report, enum severity severity, bool unpowered)
-{
-	unsigned int unbound = 0;
-	char folder[PATH_MAX];
-
-	for (DIR *list = opendir(ACPI_DEVICES); next_device(list, ACPI_DEVICES, folder);)
-		unbound += check_sensor(report, severity, folder, unpowered);
-
-	return unbound;
-}
-
 unsigned int check_binding(struct report *report, enum severity severity)
 {
-	unsigned int unbound = check_sensors(NULL, severity, false);
+	struct acpi_sensor sensor;
+	unsigned int unbound = 0;
+	bool unpowered = false;
 	char folder[PATH_MAX];
 
-	if (unbound)
-		check_sensors(report, severity, check_power(report, severity));
+	for (DIR *list = opendir(ACPI_DEVICES); next_unbound_sensor(list, &sensor);) {
+		if (!unbound++)
+			unpowered = check_power(report, severity);
+
+		/* An unpowered sensor cannot bind, so it is named only if its driver is missing. */
+		if (!unpowered || (sensor.known && kernel_lacks(sensor.known->model)))
+			report_sensor(report, severity, &sensor);
+	}
+
 	for (DIR *list = opendir(I2C_DEVICES); next_device(list, I2C_DEVICES, folder);)
 		unbound += check_lens(report, severity, folder);
 

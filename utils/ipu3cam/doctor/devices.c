@@ -272,13 +272,28 @@ static void check_profile(struct report *report)
 			   "You have not measured this machine's hardware profile");
 }
 
+static bool has_colour_camera(const struct ipu3cam_context *context)
+{
+	struct ipu3cam_camera_info info = { .struct_size = sizeof(info) };
+	const struct ipu3cam_camera *camera;
+
+	for (unsigned int i = 0; (camera = ipu3cam_context_get_camera(context, i)); i++) {
+		if (!ipu3cam_camera_get_info(camera, &info) &&
+		    info.bayer_order != IPU3CAM_BAYER_MONO)
+			return true;
+	}
+
+	return false;
+}
+
 static void check_context(struct device_check *check)
 {
 	bool has_camera = ipu3cam_context_get_camera(check->context, 0);
+	enum severity if_unbound =
+		has_colour_camera(check->context) ? FINDING_WARNING : FINDING_PROBLEM;
 	bool may_stream;
 
-	if (check_binding(check->report, has_camera ? FINDING_WARNING : FINDING_PROBLEM) &&
-	    !has_camera)
+	if (check_binding(check->report, if_unbound) && !has_camera)
 		return;
 
 	report_messages(check);
