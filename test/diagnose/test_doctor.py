@@ -111,9 +111,13 @@ def test_a_sensor_that_the_library_cannot_use_leaves_no_camera(machine):
 
 
 def test_a_silent_sensor_is_told_from_a_wedged_imgu():
-    findings = doctor("--machine", "guide", "--fault", "sensor-silent=forever", status=1)
-    assert [problem["id"] for problem in with_status(findings, "problem")] == ["no-frames"]
+    result = run(*sim("--pixels", "off", "--machine", "guide", "--fault", "sensor-silent=forever"),
+                 IPU3CAM, "doctor", "--json", status=1)
+    findings = findings_of(result.stdout)
+    problem, = with_status(findings, "problem")
+    assert problem["id"] == "no-frames" and "stopped giving frames" in problem["text"]
     assert texts(findings, "imgu")
+    assert "doctor" not in result.stderr
 
 
 def test_an_imgu_that_gives_errors_is_not_called_wedged():

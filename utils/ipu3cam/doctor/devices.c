@@ -197,11 +197,12 @@ static void try_camera(struct device_check *check, struct ipu3cam_camera *camera
 	const struct ipu3cam_observer observer = { sizeof(observer), tuning, note_tuning, NULL };
 	const enum ipu3cam_role role = IPU3CAM_ROLE_VIEWFINDER;
 	struct ipu3cam_config config = { .struct_size = sizeof(config) };
+	char cause[STREAM_CAUSE_BYTES] = "";
 	bool came = false;
 
 	ipu3cam_camera_set_observer(camera, &observer);
 	if (ipu3cam_camera_default_config(camera, &role, 1, &config) >= 0)
-		stream_run(check->context, camera, &config, NULL, note_frame, &came);
+		stream_try(check->context, camera, &config, NULL, note_frame, &came, cause);
 	ipu3cam_camera_set_observer(camera, NULL);
 	report_messages(check);
 
@@ -213,7 +214,7 @@ static void try_camera(struct device_check *check, struct ipu3cam_camera *camera
 		report_add(
 			check->report, FINDING_PROBLEM, "no-frames",
 			"If the warnings above do not say why, 'sudo dmesg' may. Reboot, and report it if it stays so.",
-			"The %s gives no frames", info->model);
+			"The %s gives no frames%s%s", info->model, *cause ? ": " : "", cause);
 }
 
 /* "in_use" is the tuning that the stream loaded, and is empty if the camera was not tried. */

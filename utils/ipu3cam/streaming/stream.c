@@ -4,6 +4,7 @@
 
 #include <errno.h>
 #include <poll.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/ioctl.h>
@@ -16,6 +17,7 @@
 #include "stream_setup.h"
 
 #define MAX_BUFFERS 32
+#define STOPPED "the camera stopped giving frames"
 
 /* The library rides out a stall by restarting; this many failed frames in a row mean it cannot. */
 #define MAX_FAILURES_IN_A_ROW 16
@@ -35,13 +37,15 @@ struct stream {
 	void *user_data;
 	enum stream_verdict verdict;
 	unsigned int failures_in_a_row;
+	char *cause;
 };
 
-static void give_up(struct stream *stream, int error)
+static int give_up(struct stream *stream, const char *what, int error)
 {
-	fail("the camera stopped giving frames: %s. 'ipu3cam doctor' may say why",
-	     strerror(-error));
+	snprintf(stream->cause, STREAM_CAUSE_BYTES, "%s: %s", what, strerror(-error));
 	stream->verdict = STREAM_FAILED;
+
+	return EXIT_FAILURE;
 }
 
 static void queue(struct stream *stream, struct buffer *buffer,
@@ -56,7 +60,7 @@ static void queue(struct stream *stream, struct buffer *buffer,
 	int ret = ipu3cam_camera_queue(stream->camera, &request);
 
 	if (ret)
-		give_up(stream, ret);
+		give_up(stream, STOPPED, ret);
 }
 
 static void sync_for_reading(const struct buffer *buffer, uint64_t edge)
@@ -105,7 +109,7 @@ static void on_complete(void *user_data, const struct ipu3cam_result *result)
 		stream->verdict = deliver(stream, result, &next_controls);
 	} else if (result->status == -ENODEV || result->status == -ETIMEDOUT ||
 		   ++stream->failures_in_a_row == MAX_FAILURES_IN_A_ROW) {
-		give_up(stream, result->status);
+		give_up(stream, STOPPED, result->status);
 	}
 
 	if (stream->verdict == STREAM_GO_ON)
@@ -119,7 +123,7 @@ static int make_buffers(struct stream *stream)
 	int ret = ipu3cam_camera_allocate_buffers(stream->camera, 0, fds, count);
 
 	if (ret < 0)
-		return fail("cannot make buffers: %s", strerror(-ret));
+		return give_up(stream, "cannot make buffers", ret);
 
 	stream->buffer_count = count;
 	for (size_t i = 0; i < count; i++) {
@@ -128,7 +132,7 @@ static int make_buffers(struct stream *stream)
 
 		stream->buffers[i] = (struct buffer){ fds[i], data };
 		if (data == MAP_FAILED && !status)
-			status = fail("cannot map a buffer: %s", strerror(errno));
+			status = give_up(stream, "cannot map a buffer", -errno);
 	}
 
 	return status;
@@ -153,10 +157,8 @@ static void dispatch_until_done(struct stream *stream, struct ipu3cam_context *c
 	while (stream->verdict == STREAM_GO_ON && !caught_signal()) {
 		int ret = poll(&ready, 1, -1) < 0 ? -errno : ipu3cam_context_dispatch(context);
 
-		if (ret < 0 && ret != -EINTR) {
-			fail("cannot wait for frames: %s", strerror(-ret));
-			stream->verdict = STREAM_FAILED;
-		}
+		if (ret < 0 && ret != -EINTR)
+			give_up(stream, "cannot wait for frames", ret);
 	}
 }
 
@@ -166,7 +168,7 @@ static int run(struct stream *stream, struct ipu3cam_context *context,
 	int ret = ipu3cam_camera_start(stream->camera, controls, on_complete, stream);
 
 	if (ret)
-		return fail("cannot start the camera: %s", strerror(-ret));
+		return give_up(stream, "cannot start the camera", ret);
 
 	for (size_t i = 0; i < stream->buffer_count && stream->verdict == STREAM_GO_ON; i++)
 		queue(stream, &stream->buffers[i], &(struct ipu3cam_controls){ 0 });
@@ -179,26 +181,28 @@ static int run(struct stream *stream, struct ipu3cam_context *context,
 	return stream->verdict == STREAM_FAILED ? EXIT_FAILURE : 0;
 }
 
-int stream_run(struct ipu3cam_context *context, struct ipu3cam_camera *camera,
+int stream_try(struct ipu3cam_context *context, struct ipu3cam_camera *camera,
 	       const struct ipu3cam_config *config, const struct ipu3cam_controls *controls,
-	       stream_frame_fn *on_frame, void *user_data)
+	       stream_frame_fn *on_frame, void *user_data, char cause[STREAM_CAUSE_BYTES])
 {
 	struct stream stream = {
 		.camera = camera,
 		.config = &config->streams[0],
 		.on_frame = on_frame,
 		.user_data = user_data,
+		.cause = cause,
 	};
 	int status, ret = ipu3cam_camera_acquire(camera);
 
+	*cause = '\0';
 	if (ret == -EBUSY)
 		return fail("a camera is in use, and the IPU3 can run only one at a time");
 	if (ret)
-		return fail("cannot have the camera: %s", strerror(-ret));
+		return give_up(&stream, "cannot acquire the camera", ret);
 
 	ret = ipu3cam_camera_configure(camera, config);
 	if (ret)
-		status = fail("cannot set up the camera: %s", strerror(-ret));
+		status = give_up(&stream, "cannot set up the camera", ret);
 	else
 		status = check_controls(camera, controls) || make_buffers(&stream) ||
 			 run(&stream, context, controls);
@@ -206,4 +210,14 @@ int stream_run(struct ipu3cam_context *context, struct ipu3cam_camera *camera,
 	free_buffers(&stream);
 	ipu3cam_camera_release(camera);
 	return status;
+}
+
+int stream_run(struct ipu3cam_context *context, struct ipu3cam_camera *camera,
+	       const struct ipu3cam_config *config, const struct ipu3cam_controls *controls,
+	       stream_frame_fn *on_frame, void *user_data)
+{
+	char cause[STREAM_CAUSE_BYTES];
+	int status = stream_try(context, camera, config, controls, on_frame, user_data, cause);
+
+	return *cause ? fail("%s. 'ipu3cam doctor' may say why", cause) : status;
 }

@@ -7,6 +7,8 @@
 #include "../picture/frame.h"
 #include "../system/signals.h"
 
+#define STREAM_CAUSE_BYTES 128
+
 enum stream_verdict {
 	STREAM_GO_ON,
 	STREAM_DONE,
@@ -32,3 +34,8 @@ typedef enum stream_verdict stream_frame_fn(void *user_data, const struct stream
 int stream_run(struct ipu3cam_context *context, struct ipu3cam_camera *camera,
 	       const struct ipu3cam_config *config, const struct ipu3cam_controls *controls,
 	       stream_frame_fn *on_frame, void *user_data);
+
+/* Likewise, but a failure of the camera is described in "cause" instead, which is else empty. */
+int stream_try(struct ipu3cam_context *context, struct ipu3cam_camera *camera,
+	       const struct ipu3cam_config *config, const struct ipu3cam_controls *controls,
+	       stream_frame_fn *on_frame, void *user_data, char cause[STREAM_CAUSE_BYTES]);
