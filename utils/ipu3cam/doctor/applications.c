@@ -11,11 +11,12 @@
 #define REBUILD_ADVICE                                                                             \
 	"Run 'ipu3cam rebuild'. Until then, applications get the built-in handler, or no camera."
 
-static void check_libcamera(struct report *report)
+static enum adapter_state check_libcamera(struct report *report)
 {
 	struct adapter_status status;
+	const enum adapter_state state = libcamera_check_adapter(&status);
 
-	switch (libcamera_check_adapter(&status)) {
+	switch (state) {
 	case ADAPTER_FITS:
 		report_add(report, FINDING_OK, "libcamera", NULL,
 			   "libcamera %s is the one that ipu3cam was built for", status.version);
@@ -45,11 +46,13 @@ static void check_libcamera(struct report *report)
 			   "ipu3cam was %s", status.cause);
 		break;
 	}
+
+	return state;
 }
 
-static void check_drop_ins(struct report *report)
+static void check_drop_ins(struct report *report, enum desktop_state state)
 {
-	switch (desktop_get_state()) {
+	switch (state) {
 	case DESKTOP_ENABLED:
 		report_add(report, FINDING_OK, "pipewire", NULL,
 			   "PipeWire is set to load our handler");
@@ -84,11 +87,12 @@ static void check_rules(struct report *report)
 
 void check_desktop(struct report *report)
 {
-	check_libcamera(report);
-	if (libcamera_has_handler() && desktop_get_state() == DESKTOP_DISABLED)
+	const enum desktop_state state = desktop_get_state();
+
+	if (check_libcamera(report) == ADAPTER_IN_TREE && state == DESKTOP_DISABLED)
 		check_rules(report);
 	else
-		check_drop_ins(report);
+		check_drop_ins(report, state);
 	if (check_pipewire(report))
 		check_portal(report);
 }
