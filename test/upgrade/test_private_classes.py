@@ -165,8 +165,13 @@ def test_a_libcamera_with_the_handler_inside_needs_no_adapter(tmp_path):
     assert "needs no adapter" in run(*using(tmp_path), IPU3CAM, "rebuild").stdout
 
 
-def test_a_build_tree_is_sent_to_its_own_build():
-    assert "utils/build" in run(IPU3CAM, "rebuild", status=1).stderr
+def test_nothing_is_rebuilt_while_the_shipped_adapter_fits():
+    assert "nothing to build" in run("env", "-u", "PKG_CONFIG_PATH", IPU3CAM, "rebuild").stdout
+
+
+def test_a_build_tree_is_sent_to_its_own_build(patched):
+    for other_libcamera in using(patched), ["env", f"PKG_CONFIG_PATH={patched}"]:
+        assert "utils/build" in run(*other_libcamera, IPU3CAM, "rebuild", status=1).stderr
 
 
 # Each set takes one compilation, and its classes are those that do not use one another.

@@ -46,6 +46,13 @@ static int rebuild(void)
 		return EXIT_SUCCESS;
 	}
 
+	/* The loader prefers the shipped adapter. PKG_CONFIG_PATH may ask for another libcamera. */
+	if (status.shipped && !getenv("PKG_CONFIG_PATH")) {
+		printf("The adapter that came with ipu3cam fits libcamera %s, so there is nothing to build.\n",
+		       status.version);
+		return EXIT_SUCCESS;
+	}
+
 	if (path_of(PATH_DATA, "adapter/rebuild", script) ||
 	    path_of(PATH_ADAPTER, LOADER_FILE, loader) || !realpath("/proc/self/exe", self))
 		return fail("cannot find my own files");

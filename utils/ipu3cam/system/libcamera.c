@@ -100,6 +100,8 @@ enum adapter_state libcamera_check_adapter(struct adapter_status *status)
 	switch (adapter_choose(path, target, libcamera, *status->version ? status->version : NULL,
 			       status->cause)) {
 	case CHOICE_LOADED:
+		status->shipped = !path_of(PATH_ADAPTER, target->adapter_file, path) &&
+				  dlopen(path, RTLD_LAZY | RTLD_NOLOAD);
 		return ADAPTER_FITS;
 	case CHOICE_UNLOADABLE:
 		return ADAPTER_UNLOADABLE;

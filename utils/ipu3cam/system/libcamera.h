@@ -18,6 +18,7 @@ enum adapter_state {
 struct adapter_status {
 	char version[128];		 /* libcamera's, such as v0.7.2; empty if unknown */
 	char cause[ADAPTER_CAUSE_BYTES]; /* why no adapter loads; may be empty */
+	bool shipped;			 /* the adapter that fits is not a rebuilt one */
 };
 
 /* Makes the loader's choice for the newest installed libcamera, which applications load. */
