@@ -123,7 +123,8 @@ def test_a_patched_libcamera_is_not_started_behind_a_translating_iommu(patched):
 
 
 def test_a_build_folder_notices_that_libcamera_has_changed(patched):
-    result = run(*using(patched), ADAPTER_FOLDER / "abi/check-layout", status=1)
+    result = run(*using(patched), ADAPTER_FOLDER / "abi/check-layout", status=1,
+                 env={"IPU3CAM_IGNORE_LAYOUT": "1"})
     assert "libcamera has changed" in result.stderr
 
 
@@ -216,3 +217,6 @@ def test_the_build_refuses_headers_with_other_private_classes(changes, tmp_path)
     result = run(tmp_path / "check", status=1)
     named = re.search("These classes differ: (.*)", result.stderr)[1]
     assert set(named.split(", ")) == set(changes)
+
+    assert "IPU3CAM_IGNORE_LAYOUT=1" in result.stderr
+    assert named in run(tmp_path / "check", env={"IPU3CAM_IGNORE_LAYOUT": "1"}).stdout

@@ -95,3 +95,20 @@ def test_a_failed_write_keeps_the_earlier_adapter(installation):
 def test_a_trial_that_ends_well_must_also_have_our_frames(installation, trial):
     installation.stand_in("ipu3cam", trial)
     installation.assert_fails_and_changes_nothing("gives no frames")
+
+
+@pytest.mark.parametrize("untried", ["exit 1", "echo 'ipu3cam: built for another'"],
+                         ids=["no virtual IPU3", "another libcamera"])
+def test_an_adapter_that_failed_the_layout_check_must_pass_its_trial(installation, untried):
+    overruled = 'mkdir -p "$2/abi"; echo "These classes differ: Timer" >"$2/abi/layout-checked"'
+    installation.stand_in("ninja", overruled)
+    installation.stand_in("ipu3cam", untried)
+    installation.assert_fails_and_changes_nothing("cannot be tried")
+
+    installation.stand_in("ninja", "")
+    assert "untried" in installation.rebuild(status=0).stdout
+
+    installation.stand_in("ninja", overruled)
+    installation.stand_in("ipu3cam", STAND_INS["ipu3cam"])
+    result = installation.rebuild(status=0)
+    assert "Timer" in result.stderr and "Installed" in result.stdout

@@ -6,6 +6,8 @@
  * installed libcamera was built from it. This program is compiled with the same headers, and
  * compares them with the library wherever the adapter relies on them: the sizes of classes, the
  * members that inline code reaches, and the virtual functions. The build stops if it fails.
+ *
+ * With IPU3CAM_IGNORE_LAYOUT=1 it succeeds all the same, and names the classes on standard output.
  */
 
 #include <csignal>
@@ -424,6 +426,7 @@ int main()
 		{ "FrameBuffer::Private", check_frame_buffer },
 	};
 	const char *version = CameraManager::version().c_str();
+	const char *ignore = getenv("IPU3CAM_IGNORE_LAYOUT");
 	std::string differing;
 	char name[NAME_MAX];
 
@@ -441,10 +444,18 @@ int main()
 	if (differing.empty())
 		return EXIT_SUCCESS;
 
+	/* A release that we have not met may fail a check by behaving differently. */
+	if (ignore && !strcmp(ignore, "1")) {
+		printf("These classes differ: %s\n", differing.c_str());
+		return EXIT_SUCCESS;
+	}
+
 	fprintf(stderr,
-		"The installed libcamera %s was not built from this source, and an adapter would crash.\n"
+		"The installed libcamera %s does not match this source, so an adapter may crash.\n"
 		"These classes differ: %s\n"
-		"Use the source of your distribution's package, with its patches applied.\n",
+		"Use the source of your distribution's package, with its patches applied.\n"
+		"If this is that source, please report these lines. To build all the same, set\n"
+		"IPU3CAM_IGNORE_LAYOUT=1, and try 'ipu3cam run -- cam -c1 -C10' before 'ipu3cam enable'.\n",
 		version, differing.c_str());
 
 	return EXIT_FAILURE;
