@@ -128,6 +128,15 @@ def test_exif_says_when_and_how_a_picture_was_taken(name, size):
     assert name == "a.dng" or "Warning" not in tags
 
 
+def test_the_exposure_and_gain_of_a_dng_survive_its_conversion():
+    capture("-s", "2592x1944", "-n", "1", "-o", "a.dng", "--control", "exposure_us=8000",
+            "--control", "analogue_gain=2", machine=NO_PIXELS)
+    ipu3cam("convert", "a.dng", "a.jpg")
+
+    tags = exif("a.jpg")
+    assert (tags["ExposureTime"], tags["ISO"]) == (pytest.approx(0.008, rel=0.01), 200)
+
+
 @pytest.mark.parametrize("camera, model, mode", [("rear", "ov8865", "RGB"), ("ir", "ov7251", "L")])
 def test_a_jpeg_shows_what_a_png_does(camera, model, mode):
     for name in "a.png", "a.JPEG":

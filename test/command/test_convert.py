@@ -9,11 +9,12 @@ import time
 
 import numpy as np
 import pytest
-from PIL import Image
+from PIL import Image, ImageOps
 
 from rig import IPU3CAM, ipu3cam, nv12_to_rgb, outside, run
 
 WIDTH, HEIGHT = 102, 40
+ORIENTATION_TAG = 274
 ORDERS = {"GRBG": (1, 0, 2, 1), "RGGB": (0, 1, 1, 2), "BGGR": (2, 1, 1, 0), "GBRG": (1, 2, 0, 1)}
 
 
@@ -114,6 +115,16 @@ def test_jpeg_is_read_whole_or_not_at_all(colours, tmp_path, mode, options):
     os.truncate("in.jpg", os.path.getsize("in.jpg") - 100)
     assert "cut short" in convert("in.jpg", "b.png", status=1).stderr
     assert not (tmp_path / "b.png").exists()
+
+
+@pytest.mark.parametrize("orientation", [1, 3, 6, 8])
+def test_a_jpeg_is_turned_as_its_exif_says(colours, orientation):
+    exif = Image.Exif()
+    exif[ORIENTATION_TAG] = orientation
+    Image.fromarray(colours).save("in.jpg", exif=exif)
+    convert("in.jpg", "a.png")
+
+    assert np.abs(read("a.png") - ImageOps.exif_transpose(Image.open("in.jpg"))).max() <= 1
 
 
 def test_a_file_from_cam_gets_a_hint(tmp_path):

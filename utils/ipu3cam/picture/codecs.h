@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /*
- * Picture formats with a header: PNG, PNM and DNG. The name is for messages. A reader may leave
- * samples in the picture when it fails: free it in any case.
+ * Picture formats with a header: PNG, PNM, JPEG and DNG. The name is for messages. A reader may
+ * leave samples in the picture when it fails: free it in any case.
  */
 #pragma once
 

@@ -144,10 +144,6 @@ static void write_black(TIFF *tiff, const struct raw_details *raw)
 	TIFFSetField(tiff, TIFFTAG_BLACKLEVEL, alike ? 1 : 4, levels);
 }
 
-/* By the quarter turns, anticlockwise, that make the picture upright. */
-static const uint16_t orientations[] = { ORIENTATION_TOPLEFT, ORIENTATION_LEFTBOT,
-					 ORIENTATION_BOTRIGHT, ORIENTATION_RIGHTTOP };
-
 static void write_tags(TIFF *tiff, const struct picture *picture)
 {
 	const struct raw_details *raw = &picture->raw;
@@ -166,7 +162,7 @@ static void write_tags(TIFF *tiff, const struct picture *picture)
 	TIFFSetField(tiff, TIFFTAG_MODEL, model);
 	TIFFSetField(tiff, TIFFTAG_UNIQUECAMERAMODEL, model);
 	TIFFSetField(tiff, TIFFTAG_SOFTWARE, EXIF_SOFTWARE);
-	TIFFSetField(tiff, TIFFTAG_ORIENTATION, orientations[picture->rotation_degrees / 90 % 4]);
+	TIFFSetField(tiff, TIFFTAG_ORIENTATION, exif_orientation_of(picture->rotation_degrees));
 	TIFFSetField(tiff, TIFFTAG_IMAGEWIDTH, picture->size.width);
 	TIFFSetField(tiff, TIFFTAG_IMAGELENGTH, picture->size.height);
 	TIFFSetField(tiff, TIFFTAG_ROWSPERSTRIP, picture->size.height);
@@ -263,17 +259,20 @@ static void read_colour_tags(TIFF *tiff, struct raw_details *raw)
 	}
 }
 
-/* An orientation that mirrors counts as upright. */
-static int32_t read_rotation(TIFF *tiff)
+/* Leaves the picture's directory. A damaged EXIF directory is passed over. */
+static void read_exif(TIFF *tiff, uint64_t offset, struct raw_details *raw)
 {
-	uint16_t orientation = ORIENTATION_TOPLEFT;
+	uint16_t count, *isos;
+	float seconds;
 
-	TIFFGetField(tiff, TIFFTAG_ORIENTATION, &orientation);
-	for (size_t turns = 0; turns < ARRAY_SIZE(orientations); turns++) {
-		if (orientations[turns] == orientation)
-			return 90 * turns;
-	}
-	return 0;
+	TIFFSetErrorHandler(NULL);
+	if (!TIFFReadEXIFDirectory(tiff, offset))
+		return;
+
+	if (TIFFGetField(tiff, EXIFTAG_EXPOSURETIME, &seconds) && seconds > 0)
+		raw->exposure_us = fmin(round(seconds * 1e6), INT32_MAX);
+	if (TIFFGetField(tiff, EXIFTAG_ISOSPEEDRATINGS, &count, &isos) && count)
+		raw->analogue_gain = (float)isos[0] / EXIF_ISO_AT_UNITY_GAIN;
 }
 
 static bool holds_raw(TIFF *tiff)
@@ -422,7 +421,8 @@ int picture_read_dng(FILE *stream, const char *name, struct picture *picture)
 {
 	TIFF *tiff = open_tiff(stream, name, "rm");
 	struct raw_details raw = { 0 };
-	int32_t rotation_degrees;
+	uint16_t orientation = ORIENTATION_TOPLEFT;
+	uint64_t exif_offset = 0;
 	const char *model;
 	int status;
 
@@ -432,11 +432,14 @@ int picture_read_dng(FILE *stream, const char *name, struct picture *picture)
 	if (TIFFGetField(tiff, TIFFTAG_MODEL, &model) && strcmp(model, UNKNOWN_MODEL) != 0)
 		snprintf(raw.model, sizeof(raw.model), "%s", model);
 	read_colour_tags(tiff, &raw);
-	rotation_degrees = read_rotation(tiff);
+	TIFFGetField(tiff, TIFFTAG_ORIENTATION, &orientation);
+	TIFFGetField(tiff, TIFFTAG_EXIFIFD, &exif_offset);
 
 	status = go_to_raw(tiff) ? read_raw(tiff, name, picture, &raw)
 				 : fail("%s holds no raw picture", name);
-	picture->rotation_degrees = rotation_degrees;
+	picture->rotation_degrees = exif_rotation_of(orientation);
+	if (!status && exif_offset)
+		read_exif(tiff, exif_offset, &picture->raw);
 
 	TIFFClose(tiff);
 	return status;

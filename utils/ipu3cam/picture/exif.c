@@ -9,9 +9,9 @@
 
 #include <libexif/exif-data.h>
 
+#include "common/util.h"
+
 #define ORDER EXIF_BYTE_ORDER_INTEL
-#define ISO_AT_UNITY_GAIN 100
-#define ORIENTATION_UPRIGHT 1
 #define COLOUR_SPACE_SRGB 1
 
 bool exif_time_of(const struct raw_details *details, struct exif_time *time)
@@ -30,7 +30,42 @@ bool exif_time_of(const struct raw_details *details, struct exif_time *time)
 
 uint16_t exif_iso_of(const struct raw_details *details)
 {
-	return lrintf(fminf(details->analogue_gain * ISO_AT_UNITY_GAIN, UINT16_MAX));
+	return lrintf(fminf(details->analogue_gain * EXIF_ISO_AT_UNITY_GAIN, UINT16_MAX));
+}
+
+/* By the quarter turns, anticlockwise, that make the picture upright. */
+static const uint16_t orientations[] = { 1, 8, 3, 6 };
+
+uint16_t exif_orientation_of(int32_t rotation_degrees)
+{
+	return orientations[rotation_degrees / 90 % ARRAY_SIZE(orientations)];
+}
+
+int32_t exif_rotation_of(uint16_t orientation)
+{
+	for (size_t turns = 0; turns < ARRAY_SIZE(orientations); turns++) {
+		if (orientations[turns] == orientation)
+			return 90 * turns;
+	}
+
+	return 0;
+}
+
+int32_t exif_segment_rotation(const uint8_t *segment, unsigned int bytes)
+{
+	ExifData *data = exif_data_new_from_data(segment, bytes);
+	const ExifEntry *entry;
+	uint16_t orientation = 0;
+
+	if (!data)
+		return 0;
+
+	entry = exif_content_get_entry(data->ifd[EXIF_IFD_0], EXIF_TAG_ORIENTATION);
+	if (entry && entry->format == EXIF_FORMAT_SHORT && entry->size >= sizeof(orientation))
+		orientation = exif_get_short(entry->data, exif_data_get_byte_order(data));
+	exif_data_unref(data);
+
+	return exif_rotation_of(orientation);
 }
 
 /* A tag for which there is no memory is left out. */
@@ -105,7 +140,7 @@ uint8_t *exif_segment(const struct picture *picture, unsigned int *bytes)
 	exif_data_set_data_type(data, EXIF_DATA_TYPE_COMPRESSED);
 
 	add_text(image, EXIF_TAG_SOFTWARE, EXIF_SOFTWARE);
-	add_short(image, EXIF_TAG_ORIENTATION, ORIENTATION_UPRIGHT);
+	add_short(image, EXIF_TAG_ORIENTATION, exif_orientation_of(0));
 	add(photo, EXIF_TAG_EXIF_VERSION, EXIF_FORMAT_UNDEFINED, "0231", 4);
 	add_short(photo, EXIF_TAG_COLOR_SPACE, COLOUR_SPACE_SRGB);
 	add_short(photo, EXIF_TAG_PIXEL_X_DIMENSION, picture->size.width);

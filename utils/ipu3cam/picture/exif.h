@@ -6,6 +6,7 @@
 
 #define EXIF_MAKE "IPU3"
 #define EXIF_SOFTWARE "ipu3cam"
+#define EXIF_ISO_AT_UNITY_GAIN 100
 
 struct exif_time {
 	char local[sizeof("2000:01:01 00:00:00")];
@@ -16,6 +17,13 @@ struct exif_time {
 bool exif_time_of(const struct raw_details *details, struct exif_time *time);
 
 uint16_t exif_iso_of(const struct raw_details *details);
+
+/* Between the Orientation tag and a picture's rotation. One that mirrors counts as upright. */
+uint16_t exif_orientation_of(int32_t rotation_degrees);
+int32_t exif_rotation_of(uint16_t orientation);
+
+/* The rotation that an APP1 segment states, or 0. */
+int32_t exif_segment_rotation(const uint8_t *segment, unsigned int bytes);
 
 /* The content of an APP1 segment, for the caller to free. NULL if memory is short. */
 uint8_t *exif_segment(const struct picture *picture, unsigned int *bytes);

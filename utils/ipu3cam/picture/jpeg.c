@@ -14,6 +14,7 @@
 #include "exif.h"
 
 #define QUALITY 92
+#define MARKER_EXIF (JPEG_APP0 + 1)
 
 /* What must survive libjpeg's longjmp(). */
 struct job {
@@ -65,6 +66,7 @@ static int read_rows(struct job *job, struct jpeg_decompress_struct *codec, stru
 
 	jpeg_create_decompress(codec);
 	jpeg_stdio_src(codec, job->stream);
+	jpeg_save_markers(codec, MARKER_EXIF, UINT16_MAX);
 	jpeg_read_header(codec, TRUE);
 
 	grey = codec->num_components == 1;
@@ -72,6 +74,12 @@ static int read_rows(struct job *job, struct jpeg_decompress_struct *codec, stru
 	if (picture_allocate(picture, grey ? PICTURE_GREY : PICTURE_RGB,
 			     (struct ipu3cam_size){ codec->image_width, codec->image_height }, 255))
 		return EXIT_FAILURE;
+
+	/* XMP has the same marker. */
+	for (jpeg_saved_marker_ptr marker = codec->marker_list;
+	     marker && !picture->rotation_degrees; marker = marker->next)
+		picture->rotation_degrees =
+			exif_segment_rotation(marker->data, marker->data_length);
 
 	job->row = malloc(stored_row_bytes(picture));
 	if (!job->row)
@@ -115,7 +123,7 @@ static int write_rows(struct job *job, struct jpeg_compress_struct *codec,
 	/* EXIF must be the first segment, where JFIF would otherwise be. */
 	codec->write_JFIF_header = FALSE;
 	jpeg_start_compress(codec, TRUE);
-	jpeg_write_marker(codec, JPEG_APP0 + 1, exif, exif_bytes);
+	jpeg_write_marker(codec, MARKER_EXIF, exif, exif_bytes);
 
 	for (uint32_t y = 0; y < picture->size.height; y++) {
 		store_row(job->row, picture, y);

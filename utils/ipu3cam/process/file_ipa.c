@@ -12,6 +12,7 @@
 
 /* A made-up sensor with one exposure and one gain. */
 #define LINE_TIME_US 10
+#define MAX_LINES 65535
 #define GAIN_UNIT 16
 #define ASSUMED_EXPOSURE_US 10000
 
@@ -24,7 +25,8 @@ static const char plain_tuning[] = "version: 1\n"
 
 static struct ipu3cam_ipa_settings settings_of(const struct raw_details *raw)
 {
-	uint32_t lines = (raw->exposure_us ? raw->exposure_us : ASSUMED_EXPOSURE_US) / LINE_TIME_US;
+	int32_t exposure_us = raw->exposure_us ? raw->exposure_us : ASSUMED_EXPOSURE_US;
+	uint32_t lines = CLAMP(exposure_us / LINE_TIME_US, 1, MAX_LINES);
 
 	return (struct ipu3cam_ipa_settings){
 		.exposure_lines = lines,
