@@ -71,6 +71,30 @@ def test_a_finished_picture_keeps_its_colours():
     assert_like_the_input("a.png")
 
 
+def tagged_dng(*tags):
+    ipu3cam("convert", "in.png", "in.dng")
+    run("exiftool", "-n", "-overwrite_original", *tags, "in.dng")
+    return "in.dng"
+
+
+def test_a_dng_is_turned_as_it_is_tagged():
+    process("-o", "a.png", tagged_dng("-Orientation=8"))
+    Image.open("a.png").transpose(Image.ROTATE_270).save("a.png")
+
+    assert_like_the_input("a.png")
+
+
+@pytest.mark.parametrize("iso, seconds, grey", [(100, 0.000001, False), (800, 0.03, True),
+                                                (51200, 3000, True)])
+def test_the_tuning_follows_the_gain_of_a_dng(iso, seconds, grey):
+    Path("t.yaml").write_text("version: 2\nshading:\n"
+                              "colour_matrix: {saturation: [[4, 1], [8, 0]]}\n")
+    process("--tuning", "t.yaml", "--control", "digital_gain=1", "-o", "a.png",
+            tagged_dng(f"-ISO={iso}", f"-ExposureTime={seconds}"))
+
+    assert (np.ptp(patches("a.png"), axis=2).max() < 8) == grey
+
+
 def test_a_digital_gain_is_obeyed():
     for gain in 1, 2:
         process("--control", f"digital_gain={gain}", "-o", f"{gain}.png", "in.png")
@@ -164,6 +188,8 @@ def test_a_short_second_file_leaves_no_output(frame):
     (["in.png"], 1, "'#'"),
     (["--viewfinder", "./a.png"], 2, "two outputs"),
     (["--viewfinder", "in_640x480_BGGR.raw"], 2, "destroy"),
+    (["--params", "in.png", "--stats", "in.png"], 2, "destroy"),
+    (["--tuning", "no-lens.yaml", "--stats", "no-lens.yaml"], 2, "destroy"),
     (["--viewfinder", "a.gif"], 2, "'gif'"),
 ])
 def test_mistakes_are_named(frame, arguments, status, cause):

@@ -114,8 +114,10 @@ static int check_names(const struct job *job, char **inputs)
 {
 	const char *outputs[] = { job->picture_names[MAIN], job->picture_names[VIEWFINDER],
 				  job->stats_name };
+	const char *settings[] = { job->params_name ?: job->ipa_options.tuning, NULL };
 
-	return check_output_names(outputs, ARRAY_SIZE(outputs), (const char *const *)inputs);
+	return check_output_names(outputs, ARRAY_SIZE(outputs), (const char *const *)inputs) ||
+	       check_output_names(outputs, ARRAY_SIZE(outputs), settings);
 }
 
 static int read_params(struct job *job)
@@ -201,7 +203,8 @@ static int settle(struct job *job, const uint8_t *frame, size_t bytes)
 	return 0;
 }
 
-static int write_results(struct job *job, const struct ipu3cam_processed *processed)
+static int write_results(struct job *job, const struct ipu3cam_processed *processed,
+			 int32_t rotation_degrees)
 {
 	for (int i = MAIN; i <= VIEWFINDER; i++) {
 		const struct frame_layout layout = {
@@ -213,6 +216,7 @@ static int write_results(struct job *job, const struct ipu3cam_processed *proces
 
 		if (!job->picture_names[i])
 			continue;
+		job->sinks[i].rotation_degrees = rotation_degrees;
 		if (sink_write_frame(&job->sinks[i], &layout, processed->pictures[i], NULL))
 			return EXIT_FAILURE;
 	}
@@ -252,7 +256,7 @@ static int process_picture(struct job *job, const struct source *source, struct 
 		status = pass(job, job->request.mode, frame, frame_bytes(&layout), &processed);
 
 	free(frame);
-	return status || write_results(job, &processed);
+	return status || write_results(job, &processed, picture->rotation_degrees);
 }
 
 static int process_file(struct job *job, const char *name, bool only_file)
