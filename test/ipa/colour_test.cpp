@@ -136,6 +136,32 @@ TEST(WhiteBalance, GreenWallIsNotMadeGrey)
 	EXPECT_LT(gains[0] * gains[1], 4);
 }
 
+TEST(WhiteBalance, HoldsStillOnANoisyColouredWall)
+{
+	for (const Rgb &paint : { Rgb{ 0.6, 0.25, 0.15 }, Rgb{ 0.15, 0.3, 0.5 } }) {
+		for (double lux : { 100, 400 }) {
+			Options options;
+
+			options.config = scaled_camera(324, 244);
+			options.tuning = shipped_tuning("generic");
+			options.unit = Unit{ { 16, 16, 16 }, { 3.8, 3.3, 3.14 } };
+			Camera camera(options);
+
+			camera.scene.lux = lux;
+			camera.scene.surface = [paint](double, double y) {
+				double light = 1 - 0.3 * y;
+
+				return Rgb{ paint[0] * light, paint[1] * light, paint[2] * light };
+			};
+			float red = camera.run(60).processing.colour_gains[0];
+
+			for (int i = 0; i < 100; i++)
+				ASSERT_NEAR(camera.run(1).processing.colour_gains[0] / red, 1, 0.02)
+					<< paint[0] << " at " << lux << " lux";
+		}
+	}
+}
+
 TEST(WhiteBalance, FollowsANewLightSmoothlyAndThenHolds)
 {
 	Camera camera;

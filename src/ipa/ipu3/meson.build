@@ -15,6 +15,7 @@ ipa_sources = ipa_memory_sources + files(
   'algorithms/agc/split.c',
   'algorithms/agc/uncertainty.c',
   'algorithms/awb/awb.c',
+  'algorithms/awb/candidates.c',
   'algorithms/awb/chroma_map.c',
   'algorithms/awb/illuminant.c',
   'algorithms/awb/skin_light.c',

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 /* AWB, white balance: follows the estimated light over time, or obeys the manual controls. */
 #include "curve.h"
+#include "illuminant.h"
 #include "skin_light.h"
 
 #define AWB_MODES (IPU3CAM_AWB_CLOUDY + 1)

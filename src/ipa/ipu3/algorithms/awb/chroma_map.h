@@ -1,46 +1,48 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* AWB histogram of chromas: MAP_SIZE floats, by rows, whose first bin is at an origin. */
+/* AWB histogram of chromas, with a row for each coolness and a column for each tint. */
 #pragma once
 
 #include "white_locus.h"
 
-#define MAP_COLUMNS 48 /* by coolness */
-#define MAP_ROWS 24    /* by tint */
-#define MAP_SIZE (MAP_COLUMNS * MAP_ROWS)
+#define MAP_ROWS 48
+#define MAP_COLUMNS 24
 #define BIN_STOPS (1.0f / 16)
 
-/* Zones or edges, as places on the map. */
-struct votes {
-	size_t count;
-	float column[ZONES_MAX];
-	float row[ZONES_MAX];
-	float weight[ZONES_MAX];
+/* The chroma of the first bin is the origin, which all the maps of a sensor share. */
+struct chroma_map {
+	float bin[MAP_ROWS][MAP_COLUMNS];
 };
 
-static inline void place_vote(struct votes *votes, size_t i, struct chroma origin, float red,
-			      float green, float blue)
-{
-	float log_red = fast_log2(red), log_blue = fast_log2(blue);
+struct row_range {
+	int first;
+	int end; /* one past the last */
+};
 
-	votes->column[i] = ((log_blue - log_red) / 2 - origin.cool) / BIN_STOPS;
-	votes->row[i] = ((log_blue + log_red) / 2 - fast_log2(green) - origin.tint) / BIN_STOPS;
-}
+#define ALL_ROWS ((struct row_range){ 0, MAP_ROWS })
 
-void map_add(float *map, struct chroma origin, struct chroma chroma, float weight);
+#define MAX_VOTES (ZONES_MAX / 2)
 
-/* Returns the weight of all the votes, on the map or off it. */
-float map_add_votes(float *map, const struct votes *votes);
+/* The colours of zones or of edges. No channel is negative. */
+struct votes {
+	size_t count;
+	float colour[COLOURS][MAX_VOTES];
+	float weight[MAX_VOTES];
+};
 
-/* Likewise, and adds 1 to "counts" for each vote that has any weight. */
-float map_add_and_count_votes(float *map, float *counts, const struct votes *votes);
+void map_add(struct chroma_map *map, struct chroma origin, struct chroma chroma, float weight);
 
-/* Turns each bin into a bell of the same height, and moves it. */
-void map_blur(float *map, struct chroma sigma, struct chroma shift);
+/*
+ * Returns the weight of all the votes, on the map or off it. If "counts" is not NULL, it gets 1 for
+ * each vote that has any weight.
+ */
+float map_add_votes(struct chroma_map *map, struct chroma_map *counts, struct chroma origin,
+		    const struct votes *votes);
 
-float map_sum(const float *map);
+/* Turns each bin into a bell of the same height. Rows outside the range are left as they were. */
+void map_blur(struct chroma_map *map, struct chroma sigma, struct row_range rows);
 
-/* The highest bin of each coolness. */
-void map_column_best(const float *map, float best[MAP_COLUMNS]);
+/* Likewise for one side of a map, and moves the bells up by "shift" stops. */
+void side_blur(float *bins, int count, float sigma, float shift);
 
 /* Adds a map, scaled so that it sums to "share". */
-void map_mix(float *to, const float *map, float share);
+void map_mix(struct chroma_map *to, const struct chroma_map *map, float share);

@@ -74,33 +74,33 @@ static void fill_bell(float *bits, int count, float origin, float centre, float 
 struct chroma skin_light_estimate(const struct illuminant_prior *prior, struct chroma skin,
 				  const struct chroma *scene_light, const float cool_range[2])
 {
-	float skin_columns[MAP_COLUMNS], skin_rows[MAP_ROWS];
-	float scene_columns[MAP_COLUMNS] = { 0 }, scene_rows[MAP_ROWS] = { 0 };
+	float skin_rows[MAP_ROWS], skin_columns[MAP_COLUMNS];
+	float scene_rows[MAP_ROWS] = { 0 }, scene_columns[MAP_COLUMNS] = { 0 };
 	struct chroma origin = prior->origin;
-	float score[MAP_SIZE], any_tint[MAP_COLUMNS];
+	struct candidates candidates;
 
-	fill_bell(skin_columns, MAP_COLUMNS, origin.cool, skin.cool - skin_mean.cool,
-		  skin_spread.cool);
-	fill_bell(skin_rows, MAP_ROWS, origin.tint, skin.tint - skin_mean.tint, skin_spread.tint);
+	fill_bell(skin_rows, MAP_ROWS, origin.cool, skin.cool - skin_mean.cool, skin_spread.cool);
+	fill_bell(skin_columns, MAP_COLUMNS, origin.tint, skin.tint - skin_mean.tint,
+		  skin_spread.tint);
 	if (scene_light) {
-		fill_bell(scene_columns, MAP_COLUMNS, origin.cool, scene_light->cool,
-			  scene_spread.cool);
-		fill_bell(scene_rows, MAP_ROWS, origin.tint, scene_light->tint, scene_spread.tint);
+		fill_bell(scene_rows, MAP_ROWS, origin.cool, scene_light->cool, scene_spread.cool);
+		fill_bell(scene_columns, MAP_COLUMNS, origin.tint, scene_light->tint,
+			  scene_spread.tint);
 	}
 
 	/* The scene's tint has been weighed against the prior once, and twice would give a cast. */
-	map_column_best(prior->score, any_tint);
+	candidates_init(&candidates, prior, cool_range);
+	for (int row = candidates.rows.first; row < candidates.rows.end; row++) {
+		float *score = candidates.score.bin[row], any_tint = prior->row_best[row];
 
-	for (size_t row = 0; row < MAP_ROWS; row++) {
 		for (size_t column = 0; column < MAP_COLUMNS; column++) {
-			size_t i = row * MAP_COLUMNS + column;
-			float scene = fast_exp2(maxf(scene_columns[column] + scene_rows[row], -60));
-			float other = fast_exp2(maxf(prior->score[i] - any_tint[column], -60));
+			float scene = fast_exp2(maxf(scene_rows[row] + scene_columns[column], -60));
+			float other = fast_exp2(maxf(score[column] - any_tint, -60));
 
-			score[i] = any_tint[column] + skin_columns[column] + skin_rows[row] +
-				   fast_log2((scene_light ? scene : 0) + SCENE_DOUBT * other);
+			score[column] = any_tint + skin_rows[row] + skin_columns[column] +
+					fast_log2((scene_light ? scene : 0) + SCENE_DOUBT * other);
 		}
 	}
 
-	return illuminant_likeliest(score, origin, cool_range);
+	return candidates_mean(&candidates);
 }

@@ -2,7 +2,7 @@
 /* AWB: corrects an estimate of the light by the skin that it falls on. */
 #pragma once
 
-#include "illuminant.h"
+#include "candidates.h"
 
 /* Gives the colour that typical skin would have in place of that in view, if any can be measured.
  */
