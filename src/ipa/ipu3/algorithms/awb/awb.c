@@ -7,8 +7,8 @@
 #define AWB_MODES (IPU3CAM_AWB_CLOUDY + 1)
 #define START_KELVIN 5000
 
-/* The estimate is the dearest step of the loop, and light seldom changes. */
-#define SETTLED_INTERVAL 4
+/* In frames, while estimates agree: they are dear, and light seldom changes. */
+#define STEADY_INTERVAL 4
 
 /* In stops a frame, after a face is found or lost: the light itself has not changed. */
 #define GLIDE_SPEED 0.01f
@@ -101,6 +101,7 @@ static void take_estimate(struct white_balance *balance, const struct context *c
 			  struct chroma light)
 {
 	bool faces_changed = balance->faces_revision != context->faces.revision;
+	bool confirms_goal = distance(light, balance->goal) < balance->dead_band / 3;
 
 	balance->faces_revision = context->faces.revision;
 	if (faces_changed && context->faces.is_starting)
@@ -126,6 +127,9 @@ static void take_estimate(struct white_balance *balance, const struct context *c
 		balance->goal = light;
 		balance->odd_estimates = 0;
 	}
+
+	if (balance->settled ? !balance->odd_estimates : confirms_goal && !context->exposure_moving)
+		balance->frames_to_skip = STEADY_INTERVAL - 1;
 }
 
 static void approach_goal(struct white_balance *balance)
@@ -174,20 +178,17 @@ static void white_balance_measure(void *self, struct context *context, const str
 	if (is_mono(context) || controls->white_balance_mode != IPU3CAM_MODE_AUTO)
 		return;
 
-	if (balance->frames_to_skip) {
+	if (balance->frames_to_skip)
 		balance->frames_to_skip--;
+	else if (estimate_light(balance, context, frame, &light))
+		take_estimate(balance, context, light);
+	else
 		return;
-	}
 
-	if (!estimate_light(balance, context, frame, &light))
-		return;
-
-	take_estimate(balance, context, light);
 	if (!balance->settled)
 		approach_goal(balance);
 
 	if (balance->settled && !balance->odd_estimates) {
-		balance->frames_to_skip = SETTLED_INTERVAL - 1;
 		context->memory.white[0] = chroma_red(balance->current);
 		context->memory.white[1] = chroma_blue(balance->current);
 	}
