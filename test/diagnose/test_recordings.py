@@ -273,6 +273,18 @@ def test_a_stream_whose_worker_was_replaced_replays_across_that():
     assert any(line["input"].get("flags", 0) & RESEND for line in json_lines("frames.jsonl"))
 
 
+def test_a_worker_that_was_replaced_before_its_first_answer_had_the_remembered_state(tmp_path):
+    for _ in range(2):
+        run(*sim("--machine", "small", "--pixels", "off"), "env", f"IPU3CAM_STATE_DIR={tmp_path}",
+            IPU3CAM, "record", "--frames", 40, "--output", "bug")
+    records = records_of(Path("bug"))
+    assert records[2][0]["type"] == "begin" and any(records[2][1])
+
+    first_input = records[3][0]["input"]
+    first_input["flags"] = first_input.get("flags", 0) | RESEND
+    assert replay(write_records(records))["matches"]
+
+
 def test_a_stream_that_fails_is_recorded_up_to_the_failure():
     summary = replay(record("--fault", "unplug@12", status=1), "--check")
     assert summary["frames"] >= 8

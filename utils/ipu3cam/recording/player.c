@@ -15,13 +15,12 @@ void player_end(struct player *player)
 	player->session = NULL;
 }
 
-static int start(struct player *player, const struct recording_reader *reader,
-		 const struct ipu3cam_ipa_state *state)
+static int start(struct player *player, const struct recording_reader *reader)
 {
 	struct ipu3cam_ipa_session_options options = {
 		.struct_size = sizeof(options),
 		.config = &reader->config,
-		.state = state,
+		.state = &player->output.state,
 		.tuning_path = player->tuning_path,
 		.log = log_to_stderr,
 	};
@@ -42,7 +41,8 @@ static int start(struct player *player, const struct recording_reader *reader,
 int player_begin(struct player *player, const struct recording_reader *reader)
 {
 	memset(&player->params, 0, sizeof(player->params));
-	return start(player, reader, &reader->state);
+	player->output.state = reader->state;
+	return start(player, reader);
 }
 
 static const char *text_of(struct json_object *value)
@@ -105,8 +105,7 @@ int player_call(struct player *player, const struct recording_reader *reader)
 	int ret;
 
 	/* IPU3CAM_IPA_RESEND marks the first call after a restart, so the replay restarts too. */
-	if (reader->input.flags & IPU3CAM_IPA_RESEND &&
-	    start(player, reader, &player->output.state))
+	if (reader->input.flags & IPU3CAM_IPA_RESEND && start(player, reader))
 		return EXIT_FAILURE;
 
 	ret = ipu3cam_ipa_session_run(player->session, &reader->input, &reader->buffers.stats,
