@@ -224,6 +224,13 @@ def test_pipewire_is_followed_from_disabled_through_enabled_to_stale(config):
     assert texts(doctor("--machine", "guide", status=0), "pipewire-stale")
 
 
+def test_rules_for_wireplumber_from_another_release_are_stale(config):
+    ipu3cam("enable")
+    rules = config.parent / "wireplumber/wireplumber.conf.d/51-ipu3cam.conf"
+    rules.write_text(rules.read_text().partition("monitor.v4l2.rules")[0])
+    assert texts(doctor("--machine", "guide", status=0), "pipewire-stale")
+
+
 def test_an_upgraded_libcamera_asks_for_a_new_build(tmp_path):
     shutil.copy(BUILD / "test/diagnose/libcamera.so.99", tmp_path)
     findings = doctor("--machine", "guide", status=1, env={"LD_LIBRARY_PATH": str(tmp_path)})

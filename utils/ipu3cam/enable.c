@@ -28,46 +28,6 @@ static const char disable_usage[] =
 	"from the next login.\n\n"
 	"  --now  restart them at once, which interrupts sound for a moment\n";
 
-/*
- * Two rules for WirePlumber. The first stops an unused camera at once: 0.4 would let it stream for
- * five more seconds, in which the IPU3's other cameras are busy. The second hides the fourteen raw
- * V4L2 devices, which give no picture, by the card names that the kernel's drivers report.
- */
-#define RULES_LUA "wireplumber/main.lua.d/51-ipu3cam.lua"
-
-static const char rules_lua[] =
-	"-- " DESKTOP_FILE_NOTICE "if libcamera_monitor and libcamera_monitor.rules then\n"
-	"  table.insert(libcamera_monitor.rules, {\n"
-	"    matches = { { { \"node.name\", \"matches\", \"libcamera_input.*\" } } },\n"
-	"    apply_properties = { [\"node.pause-on-idle\"] = true },\n"
-	"  })\n"
-	"end\n"
-	"if v4l2_monitor and v4l2_monitor.rules then\n"
-	"  table.insert(v4l2_monitor.rules, {\n"
-	"    matches = {\n"
-	"      { { \"device.product.name\", \"equals\", \"Intel IPU3 CIO2\" } },\n"
-	"      { { \"device.product.name\", \"equals\", \"ipu3-imgu\" } },\n"
-	"    },\n"
-	"    apply_properties = { [\"device.disabled\"] = true },\n"
-	"  })\n"
-	"end\n";
-
-static const char rules_conf[] = "# " DESKTOP_FILE_NOTICE "monitor.libcamera.rules = [\n"
-				 "  {\n"
-				 "    matches = [ { node.name = \"~libcamera_input.*\" } ]\n"
-				 "    actions = { update-props = { node.pause-on-idle = true } }\n"
-				 "  }\n"
-				 "]\n"
-				 "monitor.v4l2.rules = [\n"
-				 "  {\n"
-				 "    matches = [\n"
-				 "      { device.product.name = \"Intel IPU3 CIO2\" }\n"
-				 "      { device.product.name = \"ipu3-imgu\" }\n"
-				 "    ]\n"
-				 "    actions = { update-props = { device.disabled = true } }\n"
-				 "  }\n"
-				 "]\n";
-
 static const char browser_advice[] =
 	"A browser must also be set to use PipeWire's cameras:\n"
 	"  Firefox   in about:config, set media.webrtc.camera.allow-pipewire to true\n"
@@ -158,11 +118,12 @@ static int write_rules(void)
 	bool lua = !access("/usr/share/wireplumber/main.lua.d", F_OK);
 	char path[PATH_MAX];
 
-	if (lua &&
-	    (check_path(desktop_config_path(RULES_LUA, path)) || write_file(path, rules_lua)))
+	if (lua && (check_path(desktop_config_path(DESKTOP_RULES_LUA, path)) ||
+		    write_file(path, desktop_rules_lua)))
 		return EXIT_FAILURE;
 
-	return check_path(desktop_config_path(DESKTOP_RULES, path)) || write_file(path, rules_conf);
+	return check_path(desktop_config_path(DESKTOP_RULES, path)) ||
+	       write_file(path, desktop_rules);
 }
 
 static int enable(void)
@@ -186,7 +147,7 @@ static int enable(void)
 
 static int disable(void)
 {
-	static const char *const rules[] = { RULES_LUA, DESKTOP_RULES };
+	static const char *const rules[] = { DESKTOP_RULES_LUA, DESKTOP_RULES };
 	char path[PATH_MAX];
 	int status;
 

@@ -2,7 +2,6 @@
 /* Whether libcamera's applications, and PipeWire's, would get our handler. */
 
 #include <stddef.h>
-#include <unistd.h>
 
 #include "../system/desktop.h"
 #include "../system/libcamera.h"
@@ -56,6 +55,11 @@ static void check_drop_ins(struct report *report, enum desktop_state state)
 	case DESKTOP_ENABLED:
 		report_add(report, FINDING_OK, "pipewire", NULL,
 			   "PipeWire is set to load our handler");
+		if (!desktop_has_rules())
+			report_add(
+				report, FINDING_WARNING, "pipewire-stale",
+				"Run 'ipu3cam enable' again.",
+				"WirePlumber lacks this release's rules, so browsers may list devices that give no picture");
 		break;
 	case DESKTOP_DISABLED:
 		report_add(
@@ -73,9 +77,7 @@ static void check_drop_ins(struct report *report, enum desktop_state state)
 /* With the handler inside libcamera, PipeWire needs no drop-in, but WirePlumber needs its rules. */
 static void check_rules(struct report *report)
 {
-	char path[PATH_MAX];
-
-	if (desktop_config_path(DESKTOP_RULES, path) || access(path, F_OK))
+	if (!desktop_has_rules())
 		report_add(
 			report, FINDING_WARNING, "pipewire-disabled",
 			"Run 'ipu3cam enable', as the user of the desktop.",

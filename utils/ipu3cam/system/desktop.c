@@ -13,6 +13,44 @@
 
 const char *const desktop_units[] = { "pipewire.service", "wireplumber.service", NULL };
 
+/*
+ * Two rules for WirePlumber. The first stops an unused camera at once: 0.4 would let it stream for
+ * five more seconds, in which the IPU3's other cameras are busy. The second hides the fourteen raw
+ * V4L2 devices, which give no picture, by the card names that the kernel's drivers report.
+ */
+const char desktop_rules_lua[] =
+	"-- " DESKTOP_FILE_NOTICE "if libcamera_monitor and libcamera_monitor.rules then\n"
+	"  table.insert(libcamera_monitor.rules, {\n"
+	"    matches = { { { \"node.name\", \"matches\", \"libcamera_input.*\" } } },\n"
+	"    apply_properties = { [\"node.pause-on-idle\"] = true },\n"
+	"  })\n"
+	"end\n"
+	"if v4l2_monitor and v4l2_monitor.rules then\n"
+	"  table.insert(v4l2_monitor.rules, {\n"
+	"    matches = {\n"
+	"      { { \"device.product.name\", \"equals\", \"Intel IPU3 CIO2\" } },\n"
+	"      { { \"device.product.name\", \"equals\", \"ipu3-imgu\" } },\n"
+	"    },\n"
+	"    apply_properties = { [\"device.disabled\"] = true },\n"
+	"  })\n"
+	"end\n";
+
+const char desktop_rules[] = "# " DESKTOP_FILE_NOTICE "monitor.libcamera.rules = [\n"
+			     "  {\n"
+			     "    matches = [ { node.name = \"~libcamera_input.*\" } ]\n"
+			     "    actions = { update-props = { node.pause-on-idle = true } }\n"
+			     "  }\n"
+			     "]\n"
+			     "monitor.v4l2.rules = [\n"
+			     "  {\n"
+			     "    matches = [\n"
+			     "      { device.product.name = \"Intel IPU3 CIO2\" }\n"
+			     "      { device.product.name = \"ipu3-imgu\" }\n"
+			     "    ]\n"
+			     "    actions = { update-props = { device.disabled = true } }\n"
+			     "  }\n"
+			     "]\n";
+
 int desktop_find_preload(struct preload *preload)
 {
 	char path[PATH_MAX];
@@ -119,6 +157,13 @@ static bool file_holds(const char *path, const char *text)
 	fclose(file);
 
 	return same;
+}
+
+bool desktop_has_rules(void)
+{
+	char path[PATH_MAX];
+
+	return !desktop_config_path(DESKTOP_RULES, path) && file_holds(path, desktop_rules);
 }
 
 enum desktop_state desktop_get_state(void)

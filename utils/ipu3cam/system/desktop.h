@@ -7,8 +7,10 @@
 
 #define DESKTOP_FILE_NOTICE "Written by 'ipu3cam enable'; 'ipu3cam disable' removes it.\n"
 
-/* The rules for WirePlumber, for desktop_config_path(). */
+/* The rules for WirePlumber 0.5 and 0.4: their names for desktop_config_path(), and their texts. */
 #define DESKTOP_RULES "wireplumber/wireplumber.conf.d/51-ipu3cam.conf"
+#define DESKTOP_RULES_LUA "wireplumber/main.lua.d/51-ipu3cam.lua"
+extern const char desktop_rules[], desktop_rules_lua[];
 
 /* What to add to two environment variables, so that a program gets the loader. */
 struct preload {
@@ -31,6 +33,9 @@ int desktop_drop_in_path(const char *unit, char path[PATH_MAX]);
 
 /* The drop-in that loads this ipu3cam. The caller frees it. NULL if memory ran out. */
 char *desktop_drop_in_text(const struct preload *preload);
+
+/* Whether WirePlumber has this release's rules. */
+bool desktop_has_rules(void);
 
 enum desktop_state {
 	DESKTOP_DISABLED, /* no drop-in */
