@@ -137,8 +137,8 @@ static int enable(void)
 
 	if (state == ADAPTER_IN_TREE)
 		puts("libcamera has the ipu3cam handler built in, so nothing is preloaded.");
-	else if (state == ADAPTER_OTHER_LIBCAMERA)
-		fail("%s; run 'ipu3cam rebuild'", adapter.cause);
+	else if (state == ADAPTER_OTHER_LIBCAMERA || state == ADAPTER_UNLOADABLE)
+		warning("%s; run 'ipu3cam rebuild'", adapter.cause);
 
 	fputs(browser_advice, stdout);
 
@@ -204,7 +204,7 @@ static int change_desktop(int argc, char **argv, const char *usage, int (*change
 		return fail_usage("unexpected argument '%s'", argv[optind]);
 
 	if (!geteuid() && getenv("SUDO_USER"))
-		fail("this changes root's desktop; for your own, run it without sudo");
+		warning("this changes root's desktop; for your own, run it without sudo");
 
 	if (change())
 		return EXIT_FAILURE;

@@ -158,8 +158,8 @@ int command_run(int argc, char **argv)
 
 	/* Without an IPU3 the command still runs: it may be content with a USB camera. */
 	if (!starts_virtual_ipu3(command) && !has_ipu3())
-		fail("no IPU3 found; for a virtual one, try 'ipu3cam sim -- ipu3cam run -- %s ...'",
-		     *command);
+		warning("no IPU3 found; for a virtual one, try 'ipu3cam sim -- ipu3cam run -- %s ...'",
+			*command);
 
 	if (append_to("LD_PRELOAD", preload.ld_preload) ||
 	    append_to("LD_LIBRARY_PATH", preload.ld_library_path))
