@@ -219,11 +219,10 @@ static int32_t remaining_rotation(const struct ipu3cam_camera_info *info)
 /* The flip options speak of the upright picture, which a quarter turn lays across the sensor. */
 static uint32_t sensor_flags(const struct capture *capture)
 {
-	const uint32_t both = IPU3CAM_CONFIG_HFLIP | IPU3CAM_CONFIG_VFLIP;
 	uint32_t flags = capture->options->flags;
-	bool one_flip = (flags & both) && (flags & both) != both;
+	bool one_flip = (flags & BOTH_FLIPS) && (flags & BOTH_FLIPS) != BOTH_FLIPS;
 
-	return capture->sink.rotation_degrees % 180 && one_flip ? flags ^ both : flags;
+	return capture->sink.rotation_degrees % 180 && one_flip ? flags ^ BOTH_FLIPS : flags;
 }
 
 /* With no usable ImgU, a picture file can still be developed from a raw frame. */

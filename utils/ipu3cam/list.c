@@ -102,7 +102,7 @@ static struct json_object *describe_camera(const struct ipu3cam_camera *camera, 
 	put_int(object, "rotation", info.rotation_degrees);
 	put_text(object, "lens", info.lens);
 	put_text(object, "order", name_of(bayer_order_names, info.bayer_order));
-	put_text(object, "sensor_flips", flip_names[info.upright_flips % FLIP_COMBINATIONS]);
+	put_text(object, "sensor_flips", flip_names[info.upright_flips & BOTH_FLIPS]);
 	put_size(object, "pixel_array", info.pixel_array);
 	json_object_object_add(object, "sizes", describe_sizes(camera));
 	json_object_object_add(object, "controls", describe_controls(camera, &info));

@@ -15,8 +15,6 @@
 #include "../text/json_values.h"
 #include "members.h"
 
-#define BOTH_FLIPS (IPU3CAM_CONFIG_HFLIP | IPU3CAM_CONFIG_VFLIP)
-
 static void put_ints(struct json_object *object, const char *key, const int32_t *values,
 		     size_t count)
 {

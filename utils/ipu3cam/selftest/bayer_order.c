@@ -12,13 +12,11 @@
 #include "../text/fields.h"
 #include "sampler.h"
 
-/* Shifts of the Bayer pattern. They are bits of a site's number, and of enum ipu3cam_bayer_order.
- */
+/* Shifts of the Bayer pattern, as bits of a site's number and of enum ipu3cam_bayer_order. */
 #define SWAP_COLUMNS 1
 #define SWAP_ROWS 2
 #define DIAGONAL (SWAP_COLUMNS | SWAP_ROWS)
 
-#define BOTH_FLIPS (IPU3CAM_CONFIG_HFLIP | IPU3CAM_CONFIG_VFLIP)
 #define ZONES (ZONE_ROWS * ZONE_COLUMNS)
 #define LEAST_COLOUR 0.02 /* between red and blue, as a share of the zone's level */
 #define CLEAR_MARGIN 3

@@ -10,10 +10,9 @@
 
 #include "sampler.h"
 
-/* Frames are watched from the one before the write. That shows delays up to 6; the library takes 4.
- */
+/* Counted from the frame before the write, so delays of up to 6 show. */
 #define WATCHED_FRAMES 9
-#define MAX_DELAY 4
+#define MAX_DELAY 4 /* the library's limit */
 #define VOTES_NEEDED 3
 #define MAX_STEPS 8
 

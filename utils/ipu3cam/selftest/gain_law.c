@@ -127,11 +127,6 @@ static int measure_points(struct gain_test *test, const struct lighting *lightin
 	return ret;
 }
 
-static double gain_of(const int32_t law[4], uint32_t code)
-{
-	return ((double)law[0] * code + law[1]) / ((double)law[2] * code + law[3]);
-}
-
 /* The largest relative error of the law's gains, each taken against the first point's. */
 static double law_error(const struct gain_test *test, const int32_t law[4])
 {

@@ -63,8 +63,7 @@ static double add_frame(const struct photometer *meter, unsigned int newest, uin
 	const uint16_t(*before)[SAMPLER_MAX_WIDTH] = meter->frames[!newest];
 	double level = 0, deviation = 0, count = 0;
 
-	/* Subtracting the last frame removes the scene, and a like-coloured neighbour the flicker.
-	 */
+	/* Subtracting the last frame removes the scene, and a same-colour pixel the flicker. */
 	for (size_t y = 0; y < PHOTOMETER_LINES; y++) {
 		for (size_t x = 0; x + 2 < width; x++) {
 			if (meter->excluded[y][x])
@@ -76,7 +75,9 @@ static double add_frame(const struct photometer *meter, unsigned int newest, uin
 		}
 	}
 
-	/* Motion sways the mean deviation less than the square. Four Gaussian samples were added.
+	/*
+	 * The variance comes from the mean absolute deviation, which motion disturbs less than the
+	 * mean square. Each difference holds four Gaussian samples.
 	 */
 	sums->level += level / fmax(count, 1) / FRAMES;
 	sums->variance += pow(deviation / fmax(count, 1), 2) * M_PI / 2 / 4 / FRAMES;

@@ -76,8 +76,7 @@ void results_found(struct results *results, const char *key, struct json_object 
 {
 	va_list arguments;
 
-	/* "sim --assume" takes one value for all cameras, and no key that names a mode or a flip.
-	 */
+	/* "sim --assume" has one value for all cameras, and no key for a mode or a flip. */
 	if (!strchr(key, ' ') && !member_of(results->profile, key))
 		json_object_object_add(results->profile, key, json_object_get(value));
 

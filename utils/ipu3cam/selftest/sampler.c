@@ -134,11 +134,14 @@ void sampler_zones(const struct sampler *sampler, double zones[ZONE_ROWS][ZONE_C
 		add_line(sampler, top + line, zones[line / zone_lines]);
 }
 
+double gain_of(const int32_t law[4], uint32_t code)
+{
+	return ((double)law[0] * code + law[1]) / ((double)law[2] * code + law[3]);
+}
+
 double sampler_gain_at(const struct sampler *sampler, uint32_t code)
 {
-	const int32_t *law = sampler->readout.gain_law;
-
-	return ((double)law[0] * code + law[1]) / ((double)law[2] * code + law[3]);
+	return gain_of(sampler->readout.gain_law, code);
 }
 
 void sampler_expose(struct sampler *sampler, double exposure_ns, double gain)

@@ -60,14 +60,15 @@ void sampler_zones(const struct sampler *sampler, double zones[ZONE_ROWS][ZONE_C
 /* Changes the settings to the nearest that the mode has, without writing them. */
 void sampler_expose(struct sampler *sampler, double exposure_ns, double gain);
 
+/* The gain at a code, by the law in use or by another. */
 double sampler_gain_at(const struct sampler *sampler, uint32_t code);
+double gain_of(const int32_t law[4], uint32_t code);
 
 /* Reports a measurement that the sensor's failure, or the light, did not allow. */
 void miss_for_error(struct results *results, const char *key, int error);
 void miss_for_light(struct results *results, const char *key, enum outcome outcome);
 
-/* Each sets the modes that it needs. measure_line_times() returns the smallest that works, or -1.
- */
+/* Each sets the modes that it needs. The first returns the smallest mode that works, or -1. */
 int measure_line_times(struct sampler *sampler);
 struct lighting measure_delays(struct sampler *sampler, unsigned int mode);
 void measure_gain_law(struct sampler *sampler, unsigned int mode, const struct lighting *lighting);

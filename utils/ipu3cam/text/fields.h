@@ -9,7 +9,7 @@
 
 #include <ipu3cam/camera.h>
 
-#define FLIP_COMBINATIONS 4
+#define BOTH_FLIPS (IPU3CAM_CONFIG_HFLIP | IPU3CAM_CONFIG_VFLIP)
 
 /* Each list is in the order of its enumeration, and ends with NULL. */
 extern const char *const bayer_order_names[];
