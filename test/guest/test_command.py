@@ -4,13 +4,16 @@
 import json
 import os
 import re
+import signal
+import subprocess
 import sys
+import time
 from pathlib import Path
 
 import pytest
 
 from guests import CLIENT_FOLDER, require
-from rig import BUILD, SOURCE, ipu3cam, run
+from rig import BUILD, IPU3CAM, SOURCE, ipu3cam, json_lines, run
 
 GPL_FOLDERS = ["utils/guest/module", "utils/guest/qemu"]
 
@@ -28,6 +31,26 @@ def test_the_command_gets_its_streams_folder_and_status(kernel, tmp_path):
     assert result.stdout == "typed\n" and result.stderr.startswith("6.12.")
     assert (folder / "kept").read_text() == "'é'\n"
     assert not (tmp_path / "lost").exists()
+
+
+def test_repeated_signals_keep_the_commands_frames_and_leave_no_litter(kernel, tmp_path):
+    require(kernel)
+    command = [IPU3CAM, "guest", "--machine", "small", "--pixels", "off", "--", IPU3CAM, "capture",
+               "-s", "320x240", "-n", "1000000", "-o", "a.nv12", "--metadata", "m.jsonl",
+               "--progress"]
+
+    with subprocess.Popen(command, stdin=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True,
+                          cwd=tmp_path, env={**os.environ, "TMPDIR": str(tmp_path)}) as process:
+        next(line for line in process.stderr if "frame 3 of" in line)
+        for _ in range(2):
+            process.terminate()
+            time.sleep(0.01)
+        process.communicate()
+
+    assert process.returncode == 128 + signal.SIGTERM
+    assert sorted(os.listdir(tmp_path)) == ["a.nv12", "m.jsonl"]
+    frames = len(json_lines(tmp_path / "m.jsonl"))
+    assert frames >= 3 and (tmp_path / "a.nv12").stat().st_size == frames * 320 * 240 * 3 // 2
 
 
 def test_a_frame_of_the_wrong_length_fails_the_run(kernel, tmp_path):

@@ -44,7 +44,7 @@ is emulated in QEMU. Needs a build tree on Debian 12, but no root and no KVM.
 
 The guest sees the host's files at the same paths, and has no network. What it
 writes outside the working folder and the shared ones is lost. Downloads are
-kept in ~/.cache/ipu3cam.
+kept in ~/.cache/ipu3cam. An interrupt is passed on to the command.
 
 The exit status is the command's, or 70 after a kernel warning, DMA out of
 bounds or a frame of the wrong length. It is 69 if a package cannot be had,

@@ -1,12 +1,17 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 """Runs one job in QEMU."""
 
+import select
 import socket
 import subprocess
 import threading
-from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
+from concurrent.futures import FIRST_EXCEPTION, Future, ThreadPoolExecutor, wait
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
+from typing import cast
+
+from eval.termination import Terminated
 
 from . import acpi, initramfs, streams
 from .host import Failure, run, tool
@@ -22,6 +27,9 @@ KERNEL_ARGUMENTS = [
     "noapictimer", "no_timer_check", "tsc=reliable", "tsc_early_khz=1000000",
     "initcall_blacklist=init_kprobe_trace,tracer_init_tracefs,ftrace_check_for_weak_functions",
 ]
+
+# How long the command gets to save its work after a signal, on the host's clock.
+STOP_S = 60
 
 
 @dataclass
@@ -105,10 +113,24 @@ def start(rig: Rig, machine: Machine, job: Job, ports: dict[str, socket.socket],
             pass_fds=[port.fileno() for port in ports.values()], start_new_session=True)
 
 
+def wait_for_end(outputs: list[Future[int | None]], signal_port: socket.socket) -> int | None:
+    """A signal is passed on to a command that has started, since to kill QEMU cuts the power."""
+    try:
+        finished, _ = wait(outputs, return_when=FIRST_EXCEPTION)
+    except Terminated as termination:
+        if select.select([signal_port], [], [], 0)[0]:
+            number = cast(int, termination.code) - 128
+            with suppress(OSError):
+                signal_port.sendall(b"%d\n" % number)
+            wait(outputs, STOP_S, FIRST_EXCEPTION)
+        raise
+    return [output.result() for output in finished][0]
+
+
 def run_job(rig: Rig, machine: Machine, job: Job, work: Path, records: Records) -> int | None:
     """Returns the command's exit status, or None if the kernel died first."""
     ours, theirs = {}, {}
-    for name in "stdin", "stdout", "stderr":
+    for name in "stdin", "stdout", "stderr", "signal":
         ours[name], theirs[name] = socket.socketpair()
     theirs["control"], theirs["board"] = socket.socketpair()
 
@@ -119,8 +141,7 @@ def run_job(rig: Rig, machine: Machine, job: Job, work: Path, records: Records) 
             threading.Thread(target=streams.carry_input, args=[ours["stdin"]], daemon=True).start()
             outputs = [pool.submit(streams.carry_output, ours[name], fd, job.end_mark)
                        for name, fd in [("stdout", 1), ("stderr", 2)]]
-            finished, _ = wait(outputs, return_when=FIRST_EXCEPTION)
-            status = [output.result() for output in finished][0]
+            status = wait_for_end(outputs, ours["signal"])
             if status is None and qemu.wait():
                 said = (work / "qemu.log").read_text(errors="replace").strip()
                 raise Failure(f"QEMU ended with status {qemu.returncode}: {said}")

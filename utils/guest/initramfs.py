@@ -62,11 +62,12 @@ def job_script(job: Job, machine: Machine, kernel: Kernel, modules: list[Path]) 
               "modules": kernel.root / "lib/modules",
               "board_parameters": board_parameters(machine),
               "subdevices": IPU3_SUBDEVICES + len(machine.chips) if complete else 0}
+    words = shlex.join(environment + job.command)
     return ("".join(f"{name}={shlex.quote(str(value))}\n" for name, value in values.items())
             + each("module", [[module.name] for module in modules])
             + each("visible", [[path] for path in job.visible])
             + each("writable", [[f"share{index}", path] for index, path in enumerate(job.writable)])
-            + f"run_job() {{\n/usr/bin/env -i -- {shlex.join(environment + job.command)}\n}}\n")
+            + f"run_job() {{\nexec /usr/bin/env -i -- {words}\n}}\n")
 
 
 def write(path: Path, job: Job, machine: Machine, kernel: Kernel, firmware: Path) -> None:
