@@ -24,9 +24,11 @@ pytestmark = pytest.mark.guest(kernels=["6.12"])
 def test_the_command_gets_its_streams_folder_and_status(kernel, tmp_path):
     require(kernel)
     (folder := tmp_path / "a b,c").mkdir()
-    script = 'cat; uname -r >&2; echo "$WORD" >kept; echo lost >../lost; exit 3'
-    result = ipu3cam("guest", "--", "sh", "-c", script, input="typed\n", env={"WORD": "'é'"},
-                     cwd=folder, status=3)
+    script = ('cat; uname -r >&2; echo "$WORD${IPU3CAM_STATE_DIR-unset}" >kept; '
+              "echo lost >../lost; exit 3")
+
+    result = ipu3cam("guest", "--", "sh", "-c", script, input="typed\n", cwd=folder, status=3,
+                     env={"WORD": "'é'", "IPU3CAM_STATE_DIR": "the real camera's"})
 
     assert result.stdout == "typed\n" and result.stderr.startswith("6.12.")
     assert (folder / "kept").read_text() == "'é'\n"

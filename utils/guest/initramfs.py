@@ -55,7 +55,7 @@ def job_script(job: Job, machine: Machine, kernel: Kernel, modules: list[Path]) 
         return f"for_each_{name}() {{\n:\n{calls}}}\n"
 
     # What the host's own cameras have learnt does not suit the emulated ones.
-    variables = {"IPU3CAM_STATE_DIR": "", **os.environ}
+    variables = {**os.environ, "IPU3CAM_STATE_DIR": ""}
     environment = [f"{key}={value}" for key, value in variables.items() if key not in HOST_ONLY]
     complete = all(chip.binds for chip in machine.chips)
     values = {"folder": job.folder, "end_mark": job.end_mark,
