@@ -68,7 +68,11 @@ protected:
 	Rect selection(uint32_t target, unsigned int request = VIDIOC_SUBDEV_G_SELECTION,
 		       v4l2_rect rect = {})
 	{
-		v4l2_subdev_selection arg = { V4L2_SUBDEV_FORMAT_ACTIVE, 0, target, 0, rect, {} };
+		v4l2_subdev_selection arg = {};
+
+		arg.which = V4L2_SUBDEV_FORMAT_ACTIVE;
+		arg.target = target;
+		arg.r = rect;
 		int ret = call(request, arg);
 
 		return ret ? Rect{ ret } : Rect{ arg.r.left, arg.r.top, arg.r.width, arg.r.height };
@@ -429,8 +433,9 @@ TEST_F(Sensor, Imx258DiffersInLinux61)
 
 TEST_F(Sensor, Ov7251HasPlainGainAndListedIntervals)
 {
-	v4l2_subdev_frame_interval interval = { 0, { 1, 60 }, {} };
+	v4l2_subdev_frame_interval interval = {};
 
+	interval.interval = { 1, 60 };
 	plug("ov7251");
 	EXPECT_EQ(limits(V4L2_CID_EXPOSURE)[1], 1704);
 	set(V4L2_CID_GAIN, 64);

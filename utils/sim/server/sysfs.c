@@ -6,6 +6,7 @@
 #include <fcntl.h>
 #include <fnmatch.h>
 #include <stdlib.h>
+#include <string.h>
 
 #include "kernel/util.h"
 #include "server/folder.h"
@@ -256,7 +257,9 @@ void sysfs_update_permissions(const struct sim *sim)
 
 		node_name(node_at(i), name);
 		PRINT(path, "dev/%s", name);
-		fchmodat(folder_fd(), path, mode, 0);
+		/* An unplugged device has no nodes. */
+		if (fchmodat(folder_fd(), path, mode, 0) && errno != ENOENT)
+			complain("cannot change the mode of /%s: %s", path, strerror(errno));
 	}
 }
 
