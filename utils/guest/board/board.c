@@ -70,7 +70,6 @@ bool board_load(struct board *board, const char *settings_path, struct model_err
 	bool loaded;
 
 	assumptions_init(&board->assumptions);
-	board->assumptions.picture_latency = 1;
 	board->pixels = true;
 	board->world = world_create();
 	if (!board->world)

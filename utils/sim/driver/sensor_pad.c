@@ -114,9 +114,10 @@ static int get_format(struct sensor *sensor, struct sensor_file *file,
 		return -EINVAL;
 
 	CLEAR_RESERVED(request);
-	request->format = format_of(sensor, state->format.width, state->format.height);
 	if (state == &sensor->active)
-		request->format.code = reported_code(sensor, sensor->chosen.mode.swaps_rows);
+		request->format = sensor_format(sensor);
+	else
+		request->format = format_of(sensor, state->format.width, state->format.height);
 
 	return 0;
 }

@@ -7,10 +7,9 @@
 #include "kernel/util.h"
 #include "server/folder.h"
 
-#define PCI_ROOT "sys/devices/pci0000:00"
 #define IOMMU_GROUP "sys/kernel/iommu_groups/2"
 #define PMIC_NAME "i2c-INT3472:05"
-#define PMIC PCI_ROOT "/0000:00:15.0/i2c-2/" PMIC_NAME
+#define PMIC I2C_HOST "/i2c-2/" PMIC_NAME
 
 static void add_iommu_group(const struct faults *faults, const struct device *imgu)
 {

@@ -5,4 +5,7 @@
 #include "kernel/graph.h"
 #include "kernel/system.h"
 
+#define PCI_ROOT "sys/devices/pci0000:00"
+#define I2C_HOST PCI_ROOT "/0000:00:15.0"
+
 void platform_create(const struct system *system, const struct device *imgu);

@@ -13,8 +13,6 @@
 #include "server/platform.h"
 #include "server/uevent.h"
 
-#define PCI_ROOT "sys/devices/pci0000:00"
-#define I2C_HOST PCI_ROOT "/0000:00:15.0"
 #define ACPI_ROOT "sys/devices/LNXSYSTM:00/LNXSYBUS:00/PNP0A08:00"
 #define DMI "sys/devices/virtual/dmi/id"
 #define FIRMWARE_NAME "irci_irci_ecr-master_20161208_0213_20170112_1500.bin"
