@@ -349,8 +349,7 @@ TEST(Answers, AFrameFromThePastRestartsTheStream)
 	EXPECT_THAT(rig.log(), HasSubstr("the stream was suspended"));
 }
 
-/* The library counts frames one by one in places. The limit on CPU time ends a count without bound.
- */
+/* The library counts frames one by one in places. The limit on CPU time ends an endless count. */
 TEST(Answers, AFrameNumberOrTimeFarAheadDoesNotHoldUpTheStream)
 {
 	ON_MACHINE("--machine small --pixels off");
@@ -420,13 +419,9 @@ TEST(Answers, StatisticsWithAnErrorDoNotReachTheIpa)
 	ON_MACHINE("--machine small --pixels off");
 	Rig rig;
 	int unmeasured = 0;
-	ipu3cam_observer observer = { sizeof(observer), &unmeasured, nullptr, nullptr };
 
-	observer.turn = [](void *count, const ipu3cam_ipa_input *, const ipu3_uapi_stats_3a *stats,
-			   const ipu3cam_ipa_output *,
-			   const ipu3_uapi_params *) { *static_cast<int *>(count) += !stats; };
 	prepare(rig);
-	ASSERT_EQ(ipu3cam_camera_set_observer(rig.camera, &observer), 0);
+	rig.watch_ipa(rig.camera, [&](auto &, auto *stats) { unmeasured += !stats; });
 	rig.start();
 	rig.capture(4);
 

@@ -234,9 +234,7 @@ TEST(Arguments, ABufferThatTheCpuCannotWriteFailsOnlyItsRequest)
 TEST(Arguments, AShortBufferIsNotMirroredByTheCpu)
 {
 	ON_MACHINE("--machine small --pixels off");
-	write_user_file("settings.yaml", std::string("version: 1\ncameras: {'ov5670@") +
-						 info_of(Rig().cameras()[0]).id +
-						 "': {mirror: on}}");
+	write_settings(0, "mirror: on");
 	Rig rig;
 	int tiny = memfd_create("tiny", MFD_CLOEXEC);
 

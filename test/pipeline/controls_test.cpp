@@ -73,16 +73,12 @@ void check_stability()
 			    1, 0.03);
 }
 
-void count_af_triggers(ipu3cam_camera *camera, int *triggers)
+void count_af_triggers(Rig &rig, int *triggers)
 {
-	ipu3cam_observer observer = { sizeof(observer), triggers, nullptr, nullptr };
-
-	observer.turn = [](void *count, const ipu3cam_ipa_input *input, const ipu3_uapi_stats_3a *,
-			   const ipu3cam_ipa_output *, const ipu3_uapi_params *) {
-		if (input->next_controls.set & IPU3CAM_BIT(IPU3CAM_CONTROL_AF_TRIGGER))
-			++*static_cast<int *>(count);
-	};
-	ASSERT_EQ(ipu3cam_camera_set_observer(camera, &observer), 0);
+	rig.watch_ipa(rig.cameras()[1], [=](const ipu3cam_ipa_input &input, auto *) {
+		if (input.next_controls.set & IPU3CAM_BIT(IPU3CAM_CONTROL_AF_TRIGGER))
+			++*triggers;
+	});
 }
 
 } // namespace
@@ -373,7 +369,7 @@ TEST(Controls, AnEventReachesTheIpaOnce)
 	Rig rig;
 	int triggers = 0;
 
-	count_af_triggers(rig.cameras()[1], &triggers);
+	count_af_triggers(rig, &triggers);
 	rig.stream(rig.cameras()[1], config_of({ nv12(320, 240) }));
 
 	auto trigger = [](int n, ipu3cam_request &request) {
@@ -397,7 +393,7 @@ TEST(Controls, AnEventAmongTheStartControlsReachesTheIpaOnce)
 
 	GIVE(controls, AF_MODE, af_mode, IPU3CAM_AF_TRIGGERED);
 	GIVE(controls, AF_TRIGGER, af_trigger, IPU3CAM_AF_TRIGGER_START);
-	count_af_triggers(rig.cameras()[1], &triggers);
+	count_af_triggers(rig, &triggers);
 	rig.stream(rig.cameras()[1], config_of({ nv12(320, 240) }), &controls);
 
 	EXPECT_EQ(rig.capture(4)[1].metadata.af_state, IPU3CAM_SEARCH_SEARCHING);
@@ -410,7 +406,7 @@ TEST(Controls, AnEventOutlivesItsRequestWhileTheIpaIsLate)
 	Rig rig;
 	int triggers = 0;
 
-	count_af_triggers(rig.cameras()[1], &triggers);
+	count_af_triggers(rig, &triggers);
 	rig.stream(rig.cameras()[1], config_of({ nv12(320, 240) }));
 	rig.capture(4);
 

@@ -79,15 +79,6 @@ ipu3cam_readout first_readout(const std::string &model = "ov5670")
 	return readout;
 }
 
-ipu3cam_controls highest_controls(const std::string &model)
-{
-	ipu3cam_controls highest = {};
-
-	EXPECT_EQ(ipu3cam_camera_get_control_limits(Rig().find(model), nullptr, &highest, nullptr),
-		  0);
-	return highest;
-}
-
 template <typename T>
 void alter_graph(__u64 media_v2_topology::*list, __u32 media_v2_topology::*count,
 		 const std::function<void(T &)> &alter)
@@ -295,11 +286,11 @@ TEST(Discovery, AnUnknownSensorsExposureMarginIsBelievedOnlyIfItIsPlausible)
 TEST(Discovery, ASensorWithNoFormatYetIsTakenToBeInItsLargestMode)
 {
 	ON_MACHINE("--machine odd --pixels off");
-	const int64_t frame_us = highest_controls("xy5678").frame_duration_limits_us[1];
+	const int64_t frame_us = highest_of(Rig().find("xy5678")).frame_duration_limits_us[1];
 
 	alter_each<v4l2_subdev_format>(VIDIOC_SUBDEV_G_FMT,
 				       [](auto &got) { got.format.width = got.format.height = 0; });
-	EXPECT_EQ(highest_controls("xy5678").frame_duration_limits_us[1], frame_us);
+	EXPECT_EQ(highest_of(Rig().find("xy5678")).frame_duration_limits_us[1], frame_us);
 }
 
 TEST(Discovery, NoFrameOrExposureIsOfferedThatTheWatchdogWouldNotOutwait)
@@ -307,7 +298,7 @@ TEST(Discovery, NoFrameOrExposureIsOfferedThatTheWatchdogWouldNotOutwait)
 	ON_MACHINE("--machine odd --pixels off");
 
 	alter_controls({ V4L2_CID_VBLANK }, [](auto &vblank) { vblank.maximum = 1 << 30; });
-	const ipu3cam_controls highest = highest_controls("xy1234");
+	const ipu3cam_controls highest = highest_of(Rig().find("xy1234"));
 
 	EXPECT_EQ(highest.frame_duration_limits_us[1], 2000000);
 	EXPECT_EQ(highest.exposure_us, 2000000);

@@ -3,10 +3,10 @@
 #include <cmath>
 #include <filesystem>
 #include <fstream>
-#include <sstream>
 
 #include "folders.h"
 #include "rig.h"
+#include "scratch.h"
 
 using testing::IsEmpty;
 
@@ -28,35 +28,22 @@ std::string machine(const std::string &text)
 /* Gives the user a file as the first release read or wrote it. */
 void restore(const std::string &stored, const std::string &name)
 {
-	std::ostringstream text;
+	const std::string text = contents_of(source_path("test/pipeline/stored/" + stored));
 
-	text << std::ifstream(source_path("test/pipeline/stored/" + stored)).rdbuf();
-	ASSERT_FALSE(text.str().empty()) << stored;
-	write_user_file(name, text.str());
+	ASSERT_FALSE(text.empty()) << stored;
+	write_user_file(name, text);
 }
 
 /* As another program. */
 void set_controls(const std::string &model, const std::string &values)
 {
-	EXPECT_EQ(run_program("name=$(grep -l " + model +
-			      " /sys/class/video4linux/*/name); "
-			      "v4l2-ctl -d /dev/$(basename ${name%/name}) -c " +
-			      values + " 2>&1"),
-		  "");
+	EXPECT_EQ(v4l2_ctl(model, "-c " + values), "");
 }
 
 void expect_no_digital_gain()
 {
 	EXPECT_EQ(count_in_trace("frames.jsonl", "\"digital_gain\":1,"),
 		  count_in_trace("frames.jsonl", "\"digital_gain\""));
-}
-
-ipu3cam_controls highest_of(const ipu3cam_camera *camera)
-{
-	ipu3cam_controls highest = {};
-
-	EXPECT_EQ(ipu3cam_camera_get_control_limits(camera, nullptr, &highest, nullptr), 0);
-	return highest;
 }
 
 testing::AssertionResult shows_chart(Rig &rig, const std::string &model)
@@ -136,7 +123,6 @@ TEST_P(Drivers, ShowAnUnmirroredPictureOnAMachineThatNobodyListed)
 TEST_P(Drivers, NameTheTrueBayerOrderWhateverFlipsWereLeft)
 {
 	ON_MACHINE("--machine surface-book --pixels off" + kernel());
-	const char *names[] = { "GRBG", "RGGB", "BGGR", "GBRG" };
 
 	for (uint32_t flips = 0; flips < 4; flips++) {
 		set_controls("ov5693", "horizontal_flip=" + std::to_string(flips & 1) +
@@ -145,7 +131,7 @@ TEST_P(Drivers, NameTheTrueBayerOrderWhateverFlipsWereLeft)
 
 		rig.stream(rig.find("ov5693"), config_of({ raw(2592, 1944) }));
 		rig.capture(1);
-		EXPECT_EQ(names[rig.config.streams[0].bayer_order], sensor_truth().back().order);
+		EXPECT_EQ(order_of(rig.config.streams[0]), sensor_truth().back().order);
 		EXPECT_EQ(sensor_truth().back().order, "GBRG") << "upright needs one flip";
 	}
 }
@@ -394,14 +380,13 @@ TEST(Hardware, ALenovoIsKnownByItsProductVersion)
 TEST(Hardware, AnOrderThatDependsOnTheModeIsNamedTruly)
 {
 	ON_MACHINE(machine("cameras: [{port: 0, sensor: ov8856}]") + " --pixels off");
-	const char *names[] = { "GRBG", "RGGB", "BGGR", "GBRG" };
 	Rig rig;
 
 	for (ipu3cam_stream_config stream : { raw(1640, 1232), raw(1632, 1224), raw(3280, 2464) }) {
 		rig.stream(rig.find("ov8856"), config_of({ stream }));
 		rig.capture(1);
 		EXPECT_EQ(sensor_truth().back().order, stream.size.width == 1632 ? "BGGR" : "GRBG");
-		EXPECT_EQ(names[rig.config.streams[0].bayer_order], sensor_truth().back().order);
+		EXPECT_EQ(order_of(rig.config.streams[0]), sensor_truth().back().order);
 	}
 }
 

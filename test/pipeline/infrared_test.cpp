@@ -16,8 +16,7 @@ int count_lit(const Results &results)
 
 std::string strobe_control()
 {
-	return run_program("name=$(grep -l ov7251 /sys/class/video4linux/*/name); "
-			   "v4l2-ctl -d /dev/$(basename ${name%/name}) -C strobe_output_enable");
+	return v4l2_ctl("ov7251", "-C strobe_output_enable");
 }
 
 } // namespace

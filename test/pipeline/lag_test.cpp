@@ -365,16 +365,12 @@ TEST(Lag, ControlsThatChangeNothingCostNothing)
 	ON_MACHINE("--machine small --pixels off");
 	Rig rig;
 	int calls = 0;
-	ipu3cam_observer observer = { sizeof(observer), &calls, nullptr, nullptr };
 	auto repeat = [](int, ipu3cam_request &request) {
 		request.controls = manual_exposure(10000, 2);
 		GIVE(request.controls, SATURATION, saturation, 1.5F);
 	};
 
-	observer.turn = [](void *count, const ipu3cam_ipa_input *, const ipu3_uapi_stats_3a *,
-			   const ipu3cam_ipa_output *,
-			   const ipu3_uapi_params *) { ++*static_cast<int *>(count); };
-	ASSERT_EQ(ipu3cam_camera_set_observer(rig.cameras()[0], &observer), 0);
+	rig.watch_ipa(rig.cameras()[0], [&](auto &, auto *) { calls++; });
 	rig.stream(rig.cameras()[0], config_of({ nv12(320, 240) }));
 	rig.capture(8, repeat);
 

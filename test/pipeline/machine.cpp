@@ -172,6 +172,12 @@ void set_scene(const std::string &setting)
 	control("set " + setting);
 }
 
+std::string v4l2_ctl(const std::string &model, const std::string &options)
+{
+	return run_program("name=$(grep -l " + model + " /sys/class/video4linux/*/name); " +
+			   "v4l2-ctl -d /dev/$(basename ${name%/name}) " + options + " 2>&1");
+}
+
 void write_user_file(const std::string &name, const std::string &text)
 {
 	fs::create_directories(in_folder("ipu3cam"));

@@ -25,7 +25,10 @@ bool enter_machine(const std::string &options, bool traced = true);
 /* Runs a shell command as another program on the machine, and returns what it printed. */
 std::string run_program(const std::string &command);
 
-/* Quotes a path for those options. */
+/* Runs v4l2-ctl on a sensor's node, and returns its output and its errors. */
+std::string v4l2_ctl(const std::string &model, const std::string &options);
+
+/* Quotes a path for the options of ON_MACHINE(). */
 std::string shell_word(const std::string &word);
 
 void inject(const std::string &fault);

@@ -15,14 +15,8 @@ class WatchedRig : public Rig
 public:
 	WatchedRig()
 	{
-		ipu3cam_observer observer = { sizeof(observer), &in_force, nullptr, nullptr };
-
-		observer.turn = [](void *controls, const ipu3cam_ipa_input *input,
-				   const ipu3_uapi_stats_3a *, const ipu3cam_ipa_output *,
-				   const ipu3_uapi_params *) {
-			*static_cast<ipu3cam_controls *>(controls) = input->next_controls;
-		};
-		EXPECT_EQ(ipu3cam_camera_set_observer(cameras()[1], &observer), 0);
+		watch_ipa(cameras()[1],
+			  [this](auto &input, auto *) { in_force = input.next_controls; });
 		stream(cameras()[1], config_of({ nv12(320, 240) }));
 		EXPECT_EQ(ipu3cam_camera_get_control_limits(camera, &lowest, &highest, &usual), 0);
 	}
@@ -73,15 +67,6 @@ ipu3cam_controls white_balance(ipu3cam_mode mode)
 
 	GIVE(controls, WHITE_BALANCE_MODE, white_balance_mode, mode);
 	return controls;
-}
-
-void write_settings(const std::string &settings)
-{
-	Rig rig;
-	ipu3cam_camera_info info = info_of(rig.cameras()[1]);
-
-	write_user_file("settings.yaml", std::string("version: 1\ncameras:\n  '") + info.model +
-						 "@" + info.id + "': {" + settings + "}\n");
 }
 
 } // namespace
@@ -173,7 +158,7 @@ TEST(Merging, TheMainsSettingGivesThePeriodOfTheLight)
 	ON_MACHINE("--machine small --pixels off");
 
 	for (int hertz : { 50, 60 }) {
-		write_settings("mains: " + std::to_string(hertz));
+		write_settings(1, "mains: " + std::to_string(hertz));
 		WatchedRig rig;
 
 		EXPECT_EQ(rig.usual.flicker_period_us, 1000000 / (2 * hertz));
@@ -187,10 +172,10 @@ TEST(Merging, NoPartOfAFaultySettingsFileCounts)
 {
 	ON_MACHINE("--machine small --pixels off");
 
-	write_settings("exposure: -1");
+	write_settings(1, "exposure: -1");
 	EXPECT_EQ(WatchedRig().usual.exposure_value, -1);
 
-	write_settings("exposure: -1, face-detection: perhaps");
+	write_settings(1, "exposure: -1, face-detection: perhaps");
 	WatchedRig rig;
 
 	EXPECT_EQ(rig.usual.exposure_value, 0);

@@ -137,14 +137,11 @@ TEST(Quirks, Ov8865FailsWhenItsFrameLengthWraps)
 
 	for (ipu3cam_size mode : { ipu3cam_size{ 1632, 1224 }, { 3264, 1836 }, { 3264, 2448 } }) {
 		double line_us = mode.width == 1632 ? 1923 / 72.0 : 3888 / 144.0;
-		ipu3cam_controls highest;
 
 		rig.stream(rig.find("ov8865"), in_mode(mode), &slow);
 		Results results = rig.capture(4);
 
-		ASSERT_EQ(ipu3cam_camera_get_control_limits(rig.camera, nullptr, &highest, nullptr),
-			  0);
-		EXPECT_NEAR(highest.frame_duration_limits_us[1], 4095 * line_us, 50);
+		EXPECT_NEAR(highest_of(rig.camera).frame_duration_limits_us[1], 4095 * line_us, 50);
 		EXPECT_NEAR(results[0].metadata.frame_duration_us, 4095 * line_us, 50);
 		expect_true_metadata(results);
 	}
@@ -203,27 +200,25 @@ TEST(Quirks, Ov5693ChangesItsBayerOrderSilently)
 TEST(Quirks, RawStreamsNameTheirTrueOrderUnderEveryFlip)
 {
 	ON_MACHINE("--machine surface-go --pixels off");
-	const char *names[] = { "GRBG", "RGGB", "BGGR", "GBRG" };
 	Rig rig;
 
 	for (uint32_t flips = 0; flips < 4; flips++) {
 		rig.stream(rig.find("ov5693"), config_of({ raw(2592, 1944) }, flips));
 		rig.capture(1);
-		EXPECT_EQ(names[rig.config.streams[0].bayer_order], sensor_truth().back().order);
+		EXPECT_EQ(order_of(rig.config.streams[0]), sensor_truth().back().order);
 	}
 }
 
 TEST(Quirks, SonySensorsChangeTheirCodeWithoutAFlagOnLinux61)
 {
 	ON_MACHINE("--machine pixel-slate --kernel 6.1 --pixels off");
-	const char *names[] = { "GRBG", "RGGB", "BGGR", "GBRG" };
 
 	for (uint32_t flips = 0; flips < 4; flips++) {
 		Rig rig; /* which finds the flips that the last one left */
 
 		rig.stream(rig.find("imx319"), config_of({ raw(1280, 720) }, flips));
 		rig.capture(1);
-		EXPECT_EQ(names[rig.config.streams[0].bayer_order], sensor_truth().back().order);
+		EXPECT_EQ(order_of(rig.config.streams[0]), sensor_truth().back().order);
 		EXPECT_EQ(info_of(rig.camera).bayer_order, IPU3CAM_BAYER_RGGB);
 	}
 }
@@ -385,16 +380,11 @@ TEST(Quirks, NearDarknessCostsNoFrames)
 	ON_MACHINE("--machine small --pixels off --lux 2");
 	Rig rig;
 	uint8_t peak = 0;
-	ipu3cam_observer observer = { sizeof(observer), &peak, nullptr, nullptr };
 
-	observer.turn = [](void *data, const ipu3cam_ipa_input *, const ipu3_uapi_stats_3a *stats,
-			   const ipu3cam_ipa_output *, const ipu3_uapi_params *) {
-		uint8_t &level = *static_cast<uint8_t *>(data);
-
+	rig.watch_ipa(rig.cameras()[1], [&](auto &, const ipu3_uapi_stats_3a *stats) {
 		for (size_t i = 0; stats && i < std::size(stats->awb_raw_buffer.meta_data); i++)
-			level = std::max(level, stats->awb_raw_buffer.meta_data[i].Gr_avg);
-	};
-	ASSERT_EQ(ipu3cam_camera_set_observer(rig.cameras()[1], &observer), 0);
+			peak = std::max(peak, stats->awb_raw_buffer.meta_data[i].Gr_avg);
+	});
 	rig.stream(rig.cameras()[1], config_of({ nv12(320, 240) }));
 	rig.capture(20);
 

@@ -81,9 +81,32 @@ ipu3cam_camera_info info_of(const ipu3cam_camera *camera)
 	return info;
 }
 
+ipu3cam_controls highest_of(const ipu3cam_camera *camera)
+{
+	ipu3cam_controls highest = {};
+
+	EXPECT_EQ(ipu3cam_camera_get_control_limits(camera, nullptr, &highest, nullptr), 0);
+	return highest;
+}
+
 std::string to_text(ipu3cam_size size)
 {
 	return std::to_string(size.width) + "x" + std::to_string(size.height);
+}
+
+std::string order_of(const ipu3cam_stream_config &stream)
+{
+	const char *names[] = { "GRBG", "RGGB", "BGGR", "GBRG", "mono" };
+
+	return names[stream.bayer_order];
+}
+
+void write_settings(size_t camera, const std::string &settings)
+{
+	const ipu3cam_camera_info info = info_of(Rig().cameras().at(camera));
+
+	write_user_file("settings.yaml", std::string("version: 1\ncameras:\n  '") + info.model +
+						 "@" + info.id + "': {" + settings + "}\n");
 }
 
 Rig::Rig(uint32_t flags)
@@ -208,6 +231,19 @@ void Rig::stream(ipu3cam_camera *which, const ipu3cam_config &wanted,
 	acquire(which);
 	configure(wanted);
 	start(controls);
+}
+
+void Rig::watch_ipa(ipu3cam_camera *which, const Watcher &watcher)
+{
+	ipu3cam_observer observer = { sizeof(observer), this, nullptr, nullptr };
+
+	observer.turn = [](void *rig, const ipu3cam_ipa_input *input,
+			   const ipu3_uapi_stats_3a *stats, const ipu3cam_ipa_output *,
+			   const ipu3_uapi_params *) {
+		static_cast<Rig *>(rig)->watcher_(*input, stats);
+	};
+	watcher_ = watcher;
+	check(ipu3cam_camera_set_observer(which, &observer), "watch the IPA");
 }
 
 ipu3cam_request Rig::request() const

@@ -20,7 +20,14 @@ ipu3cam_config config_of(const std::vector<ipu3cam_stream_config> &streams, uint
 ipu3cam_controls manual_exposure(int32_t exposure_us, float gain);
 ipu3cam_controls frame_duration(int32_t duration_us);
 ipu3cam_camera_info info_of(const ipu3cam_camera *camera);
+ipu3cam_controls highest_of(const ipu3cam_camera *camera);
 std::string to_text(ipu3cam_size size);
+
+/* As the trace spells it. */
+std::string order_of(const ipu3cam_stream_config &stream);
+
+/* Gives the user a file with these settings, such as "mirror: on", for the nth camera. */
+void write_settings(size_t camera, const std::string &settings);
 
 struct Colour {
 	double red, green, blue;
@@ -30,6 +37,9 @@ using Results = std::vector<ipu3cam_result>;
 
 /* Changes the nth request of a run before it is queued. */
 using Prepare = std::function<void(int n, ipu3cam_request &request)>;
+
+/* Sees what the IPA was given for a call. The statistics may be null. */
+using Watcher = std::function<void(const ipu3cam_ipa_input &, const ipu3_uapi_stats_3a *)>;
 
 class Rig
 {
@@ -51,6 +61,9 @@ public:
 	void stream(ipu3cam_camera *which, const ipu3cam_config &wanted,
 		    const ipu3cam_controls *controls = nullptr);
 
+	/* Call before the camera starts. */
+	void watch_ipa(ipu3cam_camera *which, const Watcher &watcher);
+
 	/* The next request, with a buffer for every stream. */
 	ipu3cam_request request() const;
 	int queue(const ipu3cam_request &request);
@@ -68,8 +81,7 @@ public:
 	Colour patch(const ipu3cam_result &result, int row, int column, int stream = 0) const;
 	double mean_luma(const ipu3cam_result &result, int stream = 0) const;
 
-	/* Whether the chart's red, green, blue and grey patches are where and what they should be.
-	 */
+	/* Whether the chart's red, green, blue and grey patches have their places and colours. */
 	testing::AssertionResult shows_chart(const ipu3cam_result &result, int stream = 0) const;
 
 	static constexpr int buffer_count = 8;
@@ -93,6 +105,7 @@ private:
 
 	std::vector<std::vector<int>> buffers_;
 	size_t queued_ = 0;
+	Watcher watcher_;
 };
 
 /* Expects each result's exposure, gain, duration and time to be what the sensor really did. */

@@ -320,13 +320,9 @@ TEST(SteadyState, EachFrameCostsOneTurnAndFewCalls)
 	ON_MACHINE("--machine small --pixels off");
 	Rig rig;
 	int turns = 0;
-	ipu3cam_observer observer = { sizeof(observer), &turns, nullptr, nullptr };
 	ipu3cam_controls fixed = manual_exposure(10000, 2);
 
-	observer.turn = [](void *count, const ipu3cam_ipa_input *, const ipu3_uapi_stats_3a *,
-			   const ipu3cam_ipa_output *,
-			   const ipu3_uapi_params *) { ++*static_cast<int *>(count); };
-	ASSERT_EQ(ipu3cam_camera_set_observer(rig.cameras()[0], &observer), 0);
+	rig.watch_ipa(rig.cameras()[0], [&](auto &, auto *) { turns++; });
 	rig.stream(rig.cameras()[0], config_of({ nv12(320, 240) }), &fixed);
 	rig.capture(30);
 
@@ -337,8 +333,7 @@ TEST(SteadyState, EachFrameCostsOneTurnAndFewCalls)
 	rig.capture(49);
 	EXPECT_EQ(turns, 50);
 
-	/* In and out: the CIO2's buffer, and the ImgU's input, picture, statistics and parameters.
-	 */
+	/* Two each for the CIO2, and for the ImgU's input, picture, statistics and parameters. */
 	EXPECT_LE(machine_count("ioctls") - ioctls, 50 * 10);
 }
 

@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
-/* The refusals and deadlines of the calls that tools use: inspection, the stepper, the processor.
- */
+/* The refusals and deadlines of the calls for tools: inspection, the stepper and the processor. */
 #include <linux/dma-buf.h>
 #include <linux/intel-ipu3.h>
 #include <linux/videodev2.h>
