@@ -7,7 +7,7 @@ import subprocess
 import numpy as np
 from PIL import Image
 
-from rig import BUILD, IPU3CAM, run, sim
+from rig import BUILD, IPU3CAM, nv12_to_rgb, run, sim
 
 ADAPTER_FOLDER = BUILD / "src/pipeline/ipu3/libcamera"
 LOADER = ADAPTER_FOLDER / "libipu3cam-loader.so"
@@ -20,6 +20,10 @@ FRONT, BACK, INFRARED = (rf"\_SB_.PCI0.LNK{port}" for port in (1, 0, 2))
 
 LIBCAMERA = tuple(map(int, subprocess.check_output(
     ["pkg-config", "--modversion", "libcamera"], text=True).split(".")))
+VERSION = "v{}.{}.{}".format(*LIBCAMERA)
+
+BEHIND_IOMMU = ["--fault", "iommu-translates", "--pixels", "off"]
+VIOLATION = 70  # the virtual IPU3's exit status
 
 # Positions are from the centre, in picture widths, so that they hold at 4:3 and at 16:9.
 GREY = (118, 118, 118)
@@ -97,3 +101,7 @@ def numbers(text):
 
 def last_file(folder, pattern):
     return sorted(folder.glob(pattern))[-1]
+
+
+def last_picture(folder, pattern, width, height):
+    return nv12_to_rgb(last_file(folder, pattern).read_bytes(), width, height)

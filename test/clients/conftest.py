@@ -10,6 +10,13 @@ from rig import run
 os.environ["LIBCAMERA_LOG_NO_COLOR"] = "1"
 
 
+@pytest.fixture
+def in_scratch(tmp_path, monkeypatch):
+    """Gives the test a folder to work in, with its user's settings below config/."""
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("XDG_CONFIG_HOME", str(tmp_path / "config"))
+
+
 @pytest.fixture(scope="session")
 def scene(tmp_path_factory):
     """The options that show the virtual IPU3 what assert_shows_scene() expects."""

@@ -189,12 +189,23 @@ class Session:
         dump, _ = json.JSONDecoder().raw_decode(self.run("pw-dump", "--no-colors"))
         return [item for item in dump if item.get("type") == f"PipeWire:Interface:{kind}"]
 
+    def camera_nodes(self):
+        return [node for node in self.objects("Node")
+                if "api.libcamera.path" in node["info"]["props"]]
+
     def wait_for_cameras(self, *wanted):
         """Returns the nodes by camera id once these are among them, or any if none is named."""
         def cameras():
             found = {node["info"]["props"]["api.libcamera.path"]: node
-                     for node in self.objects("Node")
-                     if "api.libcamera.path" in node["info"]["props"]
-                     and "EnumFormat" in node["info"]["params"]}
+                     for node in self.camera_nodes() if "EnumFormat" in node["info"]["params"]}
             return found if found.keys() >= set(wanted) else None
         return self.wait_for(cameras, f"the cameras {wanted}")
+
+    def last_frame(self, camera, width, height, count, *source_options, **options):
+        """The last of some frames that a client takes from a camera's node."""
+        path = self.home / "frame"
+        path.unlink(missing_ok=True)
+        self.run("gst-launch-1.0", "pipewiresrc", *source_options, f"path={camera['id']}",
+                 f"num-buffers={count}", "!", f"video/x-raw,width={width},height={height}", "!",
+                 "multifilesink", "sync=false", f"location={path}", **options)
+        return path.read_bytes()

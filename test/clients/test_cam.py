@@ -7,16 +7,11 @@ import numpy as np
 import pytest
 
 from clients import (BACK, FRONT, INFRARED, LIBCAMERA, PATCHES, assert_shows_scene,
-                     assert_shows_scene_in_grey, cam, colour_at, last_file, listed_ids,
-                     metadata_by_frame, numbers)
-from rig import nv12_to_rgb
+                     assert_shows_scene_in_grey, cam, colour_at, last_file, last_picture,
+                     listed_ids, metadata_by_frame, numbers)
 
 SMALL = ["-s", "width=640,height=480"]
 MODES = LIBCAMERA >= (0, 5)
-
-
-def picture(folder, pattern, width, height):
-    return nv12_to_rgb(last_file(folder, pattern).read_bytes(), width, height)
 
 
 def script(folder, frames):
@@ -83,7 +78,7 @@ def test_each_role_lists_sizes_beyond_720p(role):
 def test_unlisted_size_is_delivered_exactly(scene, tmp_path):
     cam("-c", FRONT, "-C12", "--strict-formats", "-s", "width=854,height=480", "--file=#.nv12",
         machine=scene, cwd=tmp_path)
-    assert_shows_scene(picture(tmp_path, "*.nv12", 854, 480))
+    assert_shows_scene(last_picture(tmp_path, "*.nv12", 854, 480))
 
 
 def test_impossible_request_is_adjusted_openly():
@@ -95,8 +90,8 @@ def test_impossible_request_is_adjusted_openly():
 def test_two_streams_show_the_same_scene(scene, tmp_path):
     cam("-c", BACK, "-C12", "--strict-formats", "-s", "role=video,width=1280,height=720",
         "-s", "role=viewfinder,width=640,height=360", "--file=#.nv12", machine=scene, cwd=tmp_path)
-    assert_shows_scene(picture(tmp_path, "*stream0*", 1280, 720))
-    assert_shows_scene(picture(tmp_path, "*stream1*", 640, 360))
+    assert_shows_scene(last_picture(tmp_path, "*stream0*", 1280, 720))
+    assert_shows_scene(last_picture(tmp_path, "*stream1*", 640, 360))
 
 
 def test_raw_is_saved_as_dng_in_its_true_bayer_order(scene, tmp_path):
@@ -144,7 +139,7 @@ def test_script_changes_the_picture_on_the_frame_that_it_names(scene, tmp_path):
         assert int(frames[number]["ExposureTime"]) == pytest.approx(exposure_us, abs=20)
         assert float(frames[number]["AnalogueGain"]) == pytest.approx(gain)
 
-    rgb = [picture(tmp_path, f"*-{number:06}.nv12", 640, 480) for number in range(10, 15)]
+    rgb = [last_picture(tmp_path, f"*-{number:06}.nv12", 640, 480) for number in range(10, 15)]
     assert rgb[1].mean() == pytest.approx(rgb[0].mean(), rel=0.05)
     assert rgb[2].mean() > 1.5 * rgb[1].mean()
     red = PATCHES["red"][:2]

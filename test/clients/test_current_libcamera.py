@@ -4,15 +4,14 @@
 import numpy as np
 import pytest
 
-from clients import FRONT, assert_shows_scene, cam, last_file, metadata_by_frame, numbers
-from rig import nv12_to_rgb
+from clients import FRONT, assert_shows_scene, cam, last_picture, metadata_by_frame, numbers
 
 
 @pytest.mark.parametrize("orientation, axes", [("mirror", 1), ("rot180", (0, 1))])
 def test_orientation(orientation, axes, scene, tmp_path):
     cam("-c", FRONT, "-C12", "--strict-formats", "-s", "width=640,height=480",
         f"--orientation={orientation}", "--file=#.nv12", machine=scene, cwd=tmp_path)
-    rgb = nv12_to_rgb(last_file(tmp_path, "*.nv12").read_bytes(), 640, 480)
+    rgb = last_picture(tmp_path, "*.nv12", 640, 480)
     assert_shows_scene(np.flip(rgb, axes))
 
 

@@ -8,13 +8,10 @@ from pathlib import Path
 
 import pytest
 
-from clients import (ADAPTER, ADAPTER_FOLDER, BACK, FRONT, LIBCAMERA, LOADER, cam, listed_ids,
-                     preloading)
+from clients import (ADAPTER, ADAPTER_FOLDER, BACK, BEHIND_IOMMU, FRONT, LOADER, VERSION, cam,
+                     listed_ids, preloading)
 from rig import run, sim
 from session import UNITS, Session
-
-VERSION = "v{}.{}.{}".format(*LIBCAMERA)
-TRANSLATING = ["--fault", "iommu-translates", "--pixels", "off"]
 
 
 def needed_libraries(path):
@@ -112,14 +109,14 @@ def test_cam_falls_back_to_the_built_in_handler(mishap, folder):
 @pytest.mark.parametrize("mishap", [other_libcamera, adapter_removed])
 def test_the_built_in_handler_is_no_fallback_behind_a_translating_iommu(mishap, folder):
     cause = mishap(folder)
-    result = cam("--list", handler=preloading(folder), machine=TRANSLATING, status=None)
+    result = cam("--list", handler=preloading(folder), machine=BEHIND_IOMMU, status=None)
 
     assert result.returncode > 0 and not listed_ids(result.stdout)
     [line] = our_lines(result.stderr)
     assert cause in line and "iommu=pt" in line
 
     overridden = [*preloading(folder), "env", "IPU3CAM_IGNORE_IOMMU=1"]
-    assert listed_ids(cam("--list", handler=overridden, machine=TRANSLATING).stdout)
+    assert listed_ids(cam("--list", handler=overridden, machine=BEHIND_IOMMU).stdout)
 
 
 def test_pipewire_outlives_a_libcamera_that_may_not_start(folder):
@@ -127,11 +124,10 @@ def test_pipewire_outlives_a_libcamera_that_may_not_start(folder):
     with Session() as session:
         session.start_bus()
         session.start_pipewire({unit: [f"LD_PRELOAD={folder / LOADER.name}"] for unit in UNITS},
-                               *TRANSLATING)
+                               *BEHIND_IOMMU)
 
         session.wait_for(lambda: "iommu=pt" in session.log("wireplumber"), "the refusal")
-        assert not [node for node in session.objects("Node")
-                    if "api.libcamera.path" in node["info"]["props"]]
+        assert not session.camera_nodes()
         session.assert_clean_end()
 
 

@@ -8,17 +8,16 @@ from pathlib import Path
 
 import pytest
 
-from clients import BACK, FRONT, INFRARED, assert_shows_scene, last_file, listed_ids
-from rig import BUILD, IPU3CAM, nv12_to_rgb, run, sim
+from clients import (BACK, BEHIND_IOMMU, FRONT, INFRARED, VIOLATION, assert_shows_scene,
+                     last_picture, listed_ids)
+from rig import BUILD, IPU3CAM, run, sim
 from session import UNITS, Session
 from test_compliance import assert_complies
 
 TREE = BUILD / "in-tree/build/src"
 CAM = TREE / "apps/cam/cam"
 BLIND = ["--pixels", "off"]
-BEHIND_IOMMU = ["--fault", "iommu-translates", *BLIND]
 INSTALLED = {"LD_LIBRARY_PATH": f"{TREE}/libcamera:{TREE}/libcamera/base"}
-VIOLATION = 70
 DEBUG = {"LIBCAMERA_LOG_LEVELS": "Camera:DEBUG"}
 
 
@@ -76,7 +75,7 @@ def test_the_built_in_handler_can_still_be_chosen():
 def test_cam_shows_the_scene(scene, tmp_path):
     cam("-c", FRONT, "-C12", "--strict-formats", "-s", "width=640,height=480", "--file=#.nv12",
         machine=scene, cwd=tmp_path)
-    assert_shows_scene(nv12_to_rgb(last_file(tmp_path, "*.nv12").read_bytes(), 640, 480))
+    assert_shows_scene(last_picture(tmp_path, "*.nv12", 640, 480))
 
 
 @pytest.mark.parametrize("camera, cases", [(FRONT, "*"), (BACK, "*_8"), (INFRARED, "*_8")],

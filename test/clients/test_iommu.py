@@ -8,26 +8,20 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from clients import FRONT, INFRARED, OURS, cam, colour_at, listed_ids
+from clients import BEHIND_IOMMU, FRONT, INFRARED, OURS, VIOLATION, cam, colour_at, listed_ids
 from rig import IPU3CAM, run, sim
 from session import Session
 
 FAULT = ["--fault", "iommu-translates"]
-BLIND = [*FAULT, "--pixels", "off"]
-VIOLATION = 70
 GROUP = "/sys/devices/pci0000:00/0000:00:05.0/iommu_group"
 TYPE_FILE = f"{GROUP}/type"
 CAPTURE = [IPU3CAM, "capture", "-n", 1, "-o", "a.nv12"]
 
-
-@pytest.fixture(autouse=True)
-def in_scratch(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("XDG_CONFIG_HOME", str(tmp_path / "config"))
+pytestmark = pytest.mark.usefixtures("in_scratch")
 
 
 def test_the_built_in_handler_would_lock_up_the_machine():
-    result = run(*sim(*BLIND), "sh", "-c", """cam -c1 -C1 &
+    result = run(*sim(*BEHIND_IOMMU), "sh", "-c", """cam -c1 -C1 &
         until grep -q '"violations": *[1-9]' /dev/ipu3cam-sim/status; do sleep 0.05; done
         kill -KILL $!""", status=VIOLATION)
     assert "IOMMU" in result.stderr
@@ -39,20 +33,20 @@ def test_the_built_in_handler_would_lock_up_the_machine():
 ])
 def test_a_command_that_needs_the_imgu_refuses_and_names_the_cure(command):
     if "in.dng" in command:
-        run(*sim(*BLIND), IPU3CAM, "capture", "-n", 1, "-o", "in.dng")
-    result = run(*sim(*BLIND), IPU3CAM, *command, status=1)
+        run(*sim(*BEHIND_IOMMU), IPU3CAM, "capture", "-n", 1, "-o", "in.dng")
+    result = run(*sim(*BEHIND_IOMMU), IPU3CAM, *command, status=1)
     assert "iommu=pt" in result.stdout + result.stderr
 
 
 def test_tune_cannot_focus_without_the_imgu():
     pytest.importorskip("tifffile")
-    result = run(*sim(*BLIND), IPU3CAM, "tune", "--camera", "back", "--steps", "focus",
+    result = run(*sim(*BEHIND_IOMMU), IPU3CAM, "tune", "--camera", "back", "--steps", "focus",
                  input="1 m\n\nq\n", status=1, env={"IPU3CAM_PYTHON": sys.executable})
     assert "iommu=pt" in result.stdout + result.stderr
 
 
 def test_the_doctor_has_one_finding_about_it():
-    report = json.loads(run(*sim(*BLIND), IPU3CAM, "doctor", "--json", status=1).stdout)
+    report = json.loads(run(*sim(*BEHIND_IOMMU), IPU3CAM, "doctor", "--json", status=1).stdout)
     finding, = [finding for finding in report["findings"] if "IOMMU" in finding["text"]]
     assert (finding["id"], finding["status"]) == ("iommu-translates", "problem")
 
@@ -73,7 +67,7 @@ def test_a_group_that_a_container_hides_is_not_taken_for_no_group(hidden, status
 
 @pytest.mark.parametrize("value, status", [("1", VIOLATION), ("0", 1), ("", 1)])
 def test_only_the_explicit_override_starts_the_imgu(value, status):
-    result = run(*sim(*BLIND), *CAPTURE, env={"IPU3CAM_IGNORE_IOMMU": value}, status=status)
+    result = run(*sim(*BEHIND_IOMMU), *CAPTURE, env={"IPU3CAM_IGNORE_IOMMU": value}, status=status)
     assert "IPU3CAM_IGNORE_IOMMU" in result.stderr
 
 
@@ -90,23 +84,22 @@ def test_a_picture_is_developed_from_a_raw_frame(camera, scene):
 
 
 def test_cam_gets_raw_and_infrared_frames_but_no_processed_ones():
-    assert "seq: 000002" in cam("-c", FRONT, "-C3", "-s", "role=raw", machine=BLIND).stdout
-    assert "seq: 000002" in cam("-c", INFRARED, "-C3", machine=BLIND).stdout
-    result = cam("-c", FRONT, "-C3", machine=BLIND, status=None)
+    assert "seq: 000002" in cam("-c", FRONT, "-C3", "-s", "role=raw", machine=BEHIND_IOMMU).stdout
+    assert "seq: 000002" in cam("-c", INFRARED, "-C3", machine=BEHIND_IOMMU).stdout
+    result = cam("-c", FRONT, "-C3", machine=BEHIND_IOMMU, status=None)
     assert result.returncode not in (0, VIOLATION) and "iommu=pt" in result.stderr
 
 
 def test_the_devices_are_kept_even_when_we_offer_no_camera():
     ours = [*OURS, "env", "IPU3CAM_CAMERA=none"]
     assert listed_ids(cam("-l", handler=ours).stdout)
-    assert not listed_ids(cam("-l", handler=ours, machine=BLIND).stdout)
+    assert not listed_ids(cam("-l", handler=ours, machine=BEHIND_IOMMU).stdout)
 
 
 def test_pipewire_offers_no_colour_camera_and_stays_up():
     with Session() as session:
         session.start_bus()
-        session.start_pipewire(session.enable(), *BLIND, "--machine", "guide")
+        session.start_pipewire(session.enable(), *BEHIND_IOMMU, "--machine", "guide")
         session.wait_for(lambda: "gets no IPU3 camera" in session.log("wireplumber"), "the refusal")
-        assert not [node for node in session.objects("Node")
-                    if "api.libcamera.path" in node["info"]["props"]]
+        assert not session.camera_nodes()
         session.assert_clean_end()

@@ -14,7 +14,7 @@ import numpy as np
 import pytest
 
 from clients import (BACK, FRONT, INFRARED, LOADER, assert_shows_scene, assert_shows_scene_in_grey,
-                     cam)
+                     cam, last_picture)
 from rig import nv12_to_rgb, run
 from session import PORTAL, Session
 
@@ -34,22 +34,13 @@ def start_desktop(session, *sim_options):
     return cameras
 
 
-def last_frame(session, camera, width, height, count, *source_options, **options):
-    path = session.home / "frame"
-    path.unlink(missing_ok=True)
-    session.run("gst-launch-1.0", "pipewiresrc", *source_options, f"path={camera['id']}",
-                f"num-buffers={count}", "!", f"video/x-raw,width={width},height={height}", "!",
-                "multifilesink", "sync=false", f"location={path}", **options)
-    return path.read_bytes()
-
-
 def receive(session, camera, width, height, count):
     """The last of some frames, through a connection that the portal opened."""
     remote = session.bus.call_blocking(
         PORTAL, "/org/freedesktop/portal/desktop", "org.freedesktop.portal.Camera",
         "OpenPipeWireRemote", "a{sv}", (dbus.Dictionary(signature="sv"),), timeout=120).take()
     try:
-        frame = last_frame(session, camera, width, height, count, f"fd={remote}", pass_fds=[remote])
+        frame = session.last_frame(camera, width, height, count, f"fd={remote}", pass_fds=[remote])
     finally:
         os.close(remote)
 
@@ -82,10 +73,10 @@ def test_only_working_cameras_are_listed_each_under_its_own_name(scene):
         cameras = session.wait_for_cameras(*order)
 
         for camera, size in [(FRONT, (1920, 1080)), (BACK, (1024, 576))]:
-            frame = last_frame(session, cameras[camera], *size, 12)
+            frame = session.last_frame(cameras[camera], *size, 12)
             assert_shows_scene(nv12_to_rgb(frame, *size))
         if takes_grey:
-            frame = last_frame(session, cameras[INFRARED], 640, 480, 15)
+            frame = session.last_frame(cameras[INFRARED], 640, 480, 15)
             assert_shows_scene_in_grey(np.frombuffer(frame, np.uint8).reshape(480, 640))
 
         # By now WirePlumber has long since seen every device.
@@ -167,4 +158,4 @@ def test_ipa_worker_runs_under_the_units_restrictions(scene, tmp_path):
 
     assert "WARN IPU3Cam" not in result.stderr and "ERROR" not in result.stderr
     assert "sandbox" in result.stderr
-    assert_shows_scene(nv12_to_rgb(max(tmp_path.glob("*.nv12")).read_bytes(), 640, 480))
+    assert_shows_scene(last_picture(tmp_path, "*.nv12", 640, 480))

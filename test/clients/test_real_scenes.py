@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 from PIL import Image
 
-from clients import cam, last_file
-from rig import nv12_to_rgb, outside
+from clients import cam, last_picture
+from rig import outside
 
 
 def capture(scene, folder):
@@ -16,7 +16,7 @@ def capture(scene, folder):
         machine=["--scene", scene], cwd=folder)
     frames = sorted(folder.glob("frame-*.nv12"))
     assert [frame.stat().st_size for frame in frames] == [1280 * 720 * 3 // 2] * 30
-    return nv12_to_rgb(last_file(folder, "frame-*.nv12").read_bytes(), 1280, 720)
+    return last_picture(folder, "frame-*.nv12", 1280, 720)
 
 
 def thumbnail(picture):

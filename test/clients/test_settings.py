@@ -2,7 +2,6 @@
 """ipu3cam settings: what is saved, and that it holds for capture, cam and PipeWire."""
 
 import json
-import shlex
 from pathlib import Path
 
 import numpy as np
@@ -10,7 +9,7 @@ import pytest
 import yaml
 from PIL import Image
 
-from clients import FRONT, assert_shows_scene, cam, last_file, metadata_by_frame
+from clients import FRONT, assert_shows_scene, cam, last_picture, metadata_by_frame
 from rig import IPU3CAM, json_lines, nv12_to_rgb, run, sim
 from session import Session
 
@@ -19,11 +18,7 @@ DEFAULTS = {"mirror": "off", "rotation": "0", "mains": "auto", "min-fps": 15, "e
             "face-detection": "on"}
 SIZE = (640, 480)
 
-
-@pytest.fixture(autouse=True)
-def in_scratch(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("XDG_CONFIG_HOME", str(tmp_path / "config"))
+pytestmark = pytest.mark.usefixtures("in_scratch")
 
 
 def settings(*options, machine="surface-go", **run_options):
@@ -36,7 +31,7 @@ def shown():
 
 def cam_picture(*machine):
     cam("-c1", "-C12", "-s", "width={},height={}".format(*SIZE), "--file=#.nv12", machine=machine)
-    return nv12_to_rgb(last_file(Path(), "*.nv12").read_bytes(), *SIZE)
+    return last_picture(Path(), "*.nv12", *SIZE)
 
 
 def cam_metadata(*machine):
@@ -190,16 +185,13 @@ def test_face_detection_can_be_turned_off():
 
 def test_pipewire_has_the_orientation_from_its_start_and_the_rest_from_each_stream(scene):
     def picture():
-        session.run(*shlex.split(f"gst-launch-1.0 pipewiresrc path={node} num-buffers=15 ! "
-                                 "video/x-raw,width=640,height=480 ! multifilesink sync=false"),
-                    f"location={session.home}/frame")
-        return nv12_to_rgb((session.home / "frame").read_bytes(), *SIZE)
+        return nv12_to_rgb(session.last_frame(camera, *SIZE, 15), *SIZE)
 
     with Session() as session:
         session.run(*sim(), IPU3CAM, "settings", "--mirror", "on")
         session.start_bus()
         session.start_pipewire(session.enable(), *scene)
-        node = session.wait_for_cameras(FRONT)[FRONT]["id"]
+        camera = session.wait_for_cameras(FRONT)[FRONT]
         first = picture()
         assert_shows_scene(first[:, ::-1])
 

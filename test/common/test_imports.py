@@ -1,17 +1,11 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 """The library runs in other people's processes, some of them privileged."""
 
-import os
-import subprocess
-from pathlib import Path
-
-BUILD = Path(os.environ.get("IPU3CAM_TEST_BUILD", "build"))
+from rig import BUILD, run
 
 
 def test_the_library_cannot_end_its_host_or_trust_a_privileged_hosts_environment():
-    listing = subprocess.run(
-        ["nm", "-D", "--undefined-only", BUILD / "src/pipeline/ipu3/libipu3cam.so"],
-        check=True, capture_output=True, text=True).stdout
+    listing = run("nm", "-D", "--undefined-only", BUILD / "src/pipeline/ipu3/libipu3cam.so").stdout
     imports = {line.split()[-1].split("@")[0] for line in listing.splitlines()}
 
     assert "secure_getenv" in imports

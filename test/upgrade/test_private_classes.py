@@ -11,11 +11,10 @@ from pathlib import Path
 
 import pytest
 
-from clients import (ADAPTER, ADAPTER_FOLDER, BACK, FRONT, LIBCAMERA, LOADER, cam, listed_ids,
-                     preloading)
+from clients import (ADAPTER, ADAPTER_FOLDER, BACK, BEHIND_IOMMU, FRONT, LOADER, VERSION, cam,
+                     listed_ids, preloading)
 from rig import BUILD, IPU3CAM, SOURCE, run, sim
 
-VERSION = "v{}.{}.{}".format(*LIBCAMERA)
 ABI = SOURCE / ADAPTER_FOLDER.relative_to(BUILD) / "abi"
 LIBS = run("pkg-config", "--libs", "libcamera").stdout.split()
 
@@ -115,7 +114,7 @@ def test_other_code_gets_the_built_in_handler_and_the_user_a_command(tmp_path):
 
 def test_a_patched_libcamera_is_not_started_behind_a_translating_iommu(patched):
     result = cam("--list", handler=[*preloading(ADAPTER_FOLDER), *using(patched)],
-                 machine=["--fault", "iommu-translates", "--pixels", "off"], status=None)
+                 machine=BEHIND_IOMMU, status=None)
 
     assert result.returncode > 0 and not listed_ids(result.stdout)
     [line] = our_lines(result.stderr)
