@@ -325,8 +325,7 @@ TEST_F(Worker, IsKilledAndReapedOnAKernelWithoutPidfds)
 	});
 }
 
-/* A reaped worker's pid may be another process's. Any signal that the library sends is fatal here.
- */
+/* A reaped worker's pid may be another process's. Any signal from the library is fatal here. */
 TEST_F(Worker, GetsNoSignalOnceItHasBeenReaped)
 {
 	/* ESRCH means that the application has reaped it. Otherwise the library does. */

@@ -51,8 +51,7 @@ public:
 		sigaction(SIGTRAP, &usual_trap, nullptr);
 	}
 
-	/* If not, the library has not read the field that often, and the page is still protected.
-	 */
+	/* If not, the library read the field fewer times, and the page is still protected. */
 	bool has_struck() const { return !accesses_left; }
 
 private:
@@ -97,8 +96,7 @@ private:
 class SharedMemory : public ScriptTest
 {
 protected:
-	/* Whenever one byte of a good answer goes bad, it is refused or the caller never sees it.
-	 */
+	/* Whenever a byte of a good answer goes bad, the caller gets an error or the old byte. */
 	void race(size_t offset, uint8_t bad, const std::function<bool()> &is_good)
 	{
 		bool has_struck = true;
