@@ -76,9 +76,13 @@ static void serve(struct worker_shared *shared, const struct tunings *tunings)
 	malloc_trim(0);
 	dl_iterate_phdr(release_library_pages, NULL);
 
-	while (!eventfd_write(WORKER_FD_REPLY, 1) && loaded.module &&
-	       !eventfd_read(WORKER_FD_REQUEST, &requests))
-		module_run(&loaded, shared);
+	if (eventfd_write(WORKER_FD_REPLY, 1) || !loaded.module)
+		return;
+
+	while (!eventfd_read(WORKER_FD_REQUEST, &requests)) {
+		if (module_run(&loaded, shared) && eventfd_write(WORKER_FD_REPLY, 1))
+			return;
+	}
 }
 
 int main(int argc, char **argv)

@@ -57,7 +57,7 @@ static void log_to_shared(void *user_data, enum ipu3cam_log_level level, const c
 
 static void answer(struct worker_shared *shared)
 {
-	__atomic_store_n(&shared->answered_call, shared->call, __ATOMIC_RELEASE);
+	__atomic_store_n(&shared->answered_call, shared->call, __ATOMIC_SEQ_CST);
 }
 
 /* Returns what is wrong with the module, or NULL. */
@@ -120,10 +120,16 @@ void module_create(struct loaded_module *loaded, const char *path, struct worker
 	answer(shared);
 }
 
-void module_run(struct loaded_module *loaded, struct worker_shared *shared)
+bool module_run(struct loaded_module *loaded, struct worker_shared *shared)
 {
+	const struct ipu3cam_ipa_settings before = shared->output.settings;
+	bool has_new_settings;
+
 	run(loaded, shared);
+	has_new_settings = memcmp(&before, &shared->output.settings, sizeof(before)) != 0;
 	answer(shared);
+
+	return has_new_settings || __atomic_load_n(&shared->is_urgent, __ATOMIC_SEQ_CST);
 }
 
 void module_unload(struct loaded_module *loaded)

@@ -32,6 +32,7 @@ bool map_tunings(struct tunings *tunings, int chosen_fd, int base_fd);
 void module_create(struct loaded_module *loaded, const char *path, struct worker_shared *shared,
 		   const struct tunings *tunings);
 
-void module_run(struct loaded_module *loaded, struct worker_shared *shared);
+/* Answers a later call. Returns whether the library must be signalled. */
+bool module_run(struct loaded_module *loaded, struct worker_shared *shared);
 
 void module_unload(struct loaded_module *loaded);

@@ -4,6 +4,11 @@
  * memory, and the descriptors only wake the other side. Call 1 creates the IPA, and also runs it
  * if the input has IPU3CAM_IPA_SENSOR_STOPPED; each later call runs it. The worker can write to
  * all of this at any time, so the library reads each field once.
+ *
+ * Most answers leave the sensor and the lens as they are, and are not needed before the next frame
+ * wakes the library anyway. The worker signals such an answer only if is_urgent is set. The library
+ * may set that during a call, and then looks for the answer: one side always sees the other's
+ * store.
  */
 #pragma once
 
@@ -17,7 +22,7 @@
 #define WORKER_NAME_BYTES 4096
 
 /* Checked at start: after an upgrade, a running library may start a newer worker. */
-#define WORKER_PROTOCOL "1"
+#define WORKER_PROTOCOL "2"
 
 enum worker_fd {
 	WORKER_FD_REQUEST = 3, /* an eventfd that the library raises */
@@ -40,6 +45,7 @@ struct worker_shared {
 	struct ipu3cam_ipa_config config;
 	struct ipu3cam_ipa_state state;
 	uint32_t call;
+	uint32_t is_urgent;
 	struct ipu3cam_ipa_input input;
 
 	/* From the worker, which sets answered_call last. */

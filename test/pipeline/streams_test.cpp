@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include <poll.h>
+#include <signal.h>
 
 #include "rig.h"
 
@@ -315,26 +316,87 @@ TEST(Streams, EitherFirstFrameWillDo)
 	expect_true_metadata(results);
 }
 
-TEST(SteadyState, EachFrameCostsOneTurnAndFewCalls)
+/* Streams until the IPA's answers only repeat the sensor's settings, and goes on counting them. */
+static void settle(Rig &rig, int &turns)
 {
-	ON_MACHINE("--machine small --pixels off");
-	Rig rig;
-	int turns = 0;
 	ipu3cam_controls fixed = manual_exposure(10000, 2);
 
 	rig.watch_ipa(rig.cameras()[0], [&](auto &, auto *) { turns++; });
 	rig.stream(rig.cameras()[0], config_of({ nv12(320, 240) }), &fixed);
 	rig.capture(30);
+	turns = 0;
+}
 
+TEST(SteadyState, EachFrameCostsOneTurnAndFewCalls)
+{
+	ON_MACHINE("--machine small --pixels off");
+	int turns = 0;
+	Rig rig;
+
+	settle(rig, turns);
 	int64_t ioctls = machine_count("ioctls");
 
 	/* The last picture comes out with one frame more. */
-	turns = 0;
 	rig.capture(49);
 	EXPECT_EQ(turns, 50);
 
 	/* Two each for the CIO2, and for the ImgU's input, picture, statistics and parameters. */
 	EXPECT_LE(machine_count("ioctls") - ioctls, 50 * 10);
+}
+
+TEST(SteadyState, OnlyTheCio2AndTheImguWakeTheApplication)
+{
+	ON_MACHINE("--machine small --pixels off");
+	int turns = 0;
+	Rig rig;
+
+	settle(rig, turns);
+	for (int i = 0; i < 2 * 20; i++)
+		rig.dispatch();
+
+	EXPECT_EQ(turns, 20);
+}
+
+TEST(SteadyState, AnAnswerWakesTheFrameThatWaitsForIt)
+{
+	ON_MACHINE("--machine small --pixels off");
+	int turns = 0;
+	Rig rig;
+
+	settle(rig, turns);
+	const pid_t worker = child_processes().at(0);
+
+	/* The end of a frame, that of its pass, and that of the next frame. */
+	rig.dispatch();
+	kill(worker, SIGSTOP);
+	rig.dispatch();
+	rig.dispatch();
+	ASSERT_EQ(turns, 1);
+	const int64_t frame_end_ns = machine_count("time_ns");
+
+	kill(worker, SIGCONT);
+	rig.dispatch();
+	EXPECT_EQ(turns, 2);
+	EXPECT_EQ(machine_count("time_ns"), frame_end_ns);
+}
+
+TEST(SteadyState, ANewExposureReachesTheIpaBeforeTheNextFrame)
+{
+	ON_MACHINE("--machine small --pixels off");
+	int turns = 0;
+	Rig rig;
+
+	settle(rig, turns);
+	const int64_t pass_end_ns = machine_count("time_ns");
+	ipu3cam_request request = rig.request();
+
+	request.controls = manual_exposure(5000, 2);
+	ASSERT_EQ(rig.queue(request), 0);
+
+	/* The answer for the last frame, and that for the request. */
+	while (turns < 2)
+		rig.dispatch();
+	EXPECT_EQ(machine_count("time_ns"), pass_end_ns);
 }
 
 TEST(SteadyState, AStoppedCameraHoldsNothingAndWakesNobody)

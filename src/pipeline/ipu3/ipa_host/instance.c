@@ -218,7 +218,8 @@ void instance_stop(struct instance *instance)
 	instance->phase = INSTANCE_ABSENT;
 }
 
-void instance_post(struct instance *instance, const struct ipu3_uapi_stats_3a *stats)
+void instance_post(struct instance *instance, const struct ipu3_uapi_stats_3a *stats,
+		   bool is_urgent)
 {
 	struct worker_shared *shared = instance->shared;
 	struct ipa_runtime *runtime = instance->runtime;
@@ -229,14 +230,26 @@ void instance_post(struct instance *instance, const struct ipu3_uapi_stats_3a *s
 		stats_copy_used(&shared->stats, stats, &runtime->extent);
 
 	shared->input = runtime->reply.input;
+	shared->is_urgent = instance->is_urgent = is_urgent;
 	shared->call = ++instance->call;
 	instance->phase = INSTANCE_BUSY;
 
-	if (runtime->in_process)
-		module_run(&instance->local, shared);
+	/* No write can block: the filter keeps the worker from filling the request counter. */
+	if (!runtime->in_process)
+		eventfd_write(instance->request_fd, 1);
+	else if (module_run(&instance->local, shared))
+		eventfd_write(instance->reply_fd, 1);
+}
 
-	/* This cannot block: the filter keeps the worker from filling the request counter. */
-	eventfd_write(runtime->in_process ? instance->reply_fd : instance->request_fd, 1);
+void instance_make_urgent(struct instance *instance)
+{
+	if (instance->phase != INSTANCE_BUSY || instance->is_urgent)
+		return;
+
+	instance->is_urgent = true;
+	__atomic_store_n(&instance->shared->is_urgent, true, __ATOMIC_SEQ_CST);
+	if (instance_has_answer(instance))
+		eventfd_write(instance->reply_fd, 1);
 }
 
 bool instance_is_inherited(const struct instance *instance)
@@ -248,7 +261,7 @@ bool instance_is_inherited(const struct instance *instance)
 bool instance_has_answer(const struct instance *instance)
 {
 	return (instance->phase == INSTANCE_STARTING || instance->phase == INSTANCE_BUSY) &&
-	       __atomic_load_n(&instance->shared->answered_call, __ATOMIC_ACQUIRE) ==
+	       __atomic_load_n(&instance->shared->answered_call, __ATOMIC_SEQ_CST) ==
 		       instance->call;
 }
 

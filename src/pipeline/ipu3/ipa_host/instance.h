@@ -56,6 +56,7 @@ struct instance {
 	struct loaded_module local;
 
 	bool has_first_input;
+	bool is_urgent; /* our copy of the shared flag */
 	bool module_may_have_run;
 	uint32_t empty_wakeups;
 	int error;
@@ -72,8 +73,13 @@ int instance_start(struct instance *instance, struct ipa_runtime *runtime,
 /* Ends the module, if there is one. "failure" outlasts this. */
 void instance_stop(struct instance *instance);
 
-/* Begins a call of an idle instance, on runtime->reply.input. */
-void instance_post(struct instance *instance, const struct ipu3_uapi_stats_3a *stats);
+/*
+ * Begins a call of an idle instance, on runtime->reply.input. Unless the call is urgent, or is made
+ * so later, reply_fd is raised only for an answer with new settings.
+ */
+void instance_post(struct instance *instance, const struct ipu3_uapi_stats_3a *stats,
+		   bool is_urgent);
+void instance_make_urgent(struct instance *instance);
 
 /* Whether the worker was started before a fork(), by the process from which we were forked. */
 bool instance_is_inherited(const struct instance *instance);

@@ -173,9 +173,19 @@ int ipa_host_submit(struct ipa_host *host, const struct ipu3cam_ipa_input *input
 
 	host->reply_pending = true;
 	host->waited_frames = 0;
-	instance_post(instance, stats);
+	instance_post(instance, stats, false);
 
 	return 0;
+}
+
+void ipa_host_make_urgent(struct ipa_host *host)
+{
+	instance_make_urgent(&host->launch.instance);
+}
+
+bool ipa_host_has_answer(const struct ipa_host *host)
+{
+	return instance_has_answer(&host->launch.instance);
 }
 
 static int collect(struct launch *launch)

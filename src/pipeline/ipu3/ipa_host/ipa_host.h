@@ -53,7 +53,14 @@ int ipa_host_submit(struct ipa_host *host, const struct ipu3cam_ipa_input *input
 bool ipa_host_is_idle(const struct ipa_host *host);
 
 /*
- * Call when the tag is reported. Returns 1 with a reply, or 0 if there is none yet. Before the
+ * To save a wake-up, the tag is not reported for an answer that repeats the last settings, unless
+ * its call is made urgent. Looking for an answer takes no system call.
+ */
+void ipa_host_make_urgent(struct ipa_host *host);
+bool ipa_host_has_answer(const struct ipa_host *host);
+
+/*
+ * Call for the tag or an answer. Returns 1 with a reply, or 0 if there is none yet. Before the
  * first reply, a negative errno means that no IPA can be started: the cause is logged, and the
  * caller stops the host. After it, -EPIPE means that one reply is lost, and the host recovers.
  */

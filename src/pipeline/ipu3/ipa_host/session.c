@@ -68,7 +68,7 @@ static int call(struct launch *launch, const struct ipu3cam_ipa_input *input, ui
 {
 	launch->runtime.reply.input = *input;
 	launch->runtime.reply.input.flags |= more_flags;
-	instance_post(&launch->instance, stats);
+	instance_post(&launch->instance, stats, true);
 
 	return instance_wait(&launch->instance, timeout_ms);
 }

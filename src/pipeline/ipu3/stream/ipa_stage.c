@@ -202,6 +202,11 @@ static void submit(struct ipa_stage *stage, const struct ipu3_uapi_stats_3a *sta
 	if (ipa_host_submit(stage->host, input, stats))
 		return;
 
+	/* A request's exposure belongs to an exact frame, even if no setting changes. */
+	if (is_revision || stage->exposure_id != stage->host_exposure_id ||
+	    requests_need_timing(requests))
+		ipa_host_make_urgent(stage->host);
+
 	stage->is_awaited = true;
 	stage->is_revision = is_revision;
 	stage->host_exposure_id = stage->exposure_id;
@@ -253,22 +258,28 @@ static bool is_outdated(const struct ipa_stage *stage)
 
 void ipa_stage_revise(struct ipa_stage *stage)
 {
-	/* The host counts each call that finds the IPA busy as a frame, and kills it after 30. */
-	if (stage->is_awaited || !ipa_host_is_idle(stage->host) ||
-	    stage->requests_seen == stage->requests->queued ||
+	if (stage->requests_seen == stage->requests->queued ||
 	    (stage->input.flags & IPU3CAM_IPA_SENSOR_STOPPED))
 		return;
 
-	stage->requests_seen = stage->requests->queued;
-	if (is_outdated(stage))
+	/* The host counts each call that finds the IPA busy as a frame, and kills it after 30. */
+	if (!is_outdated(stage))
+		stage->requests_seen = stage->requests->queued;
+	else if (stage->is_awaited || !ipa_host_is_idle(stage->host))
+		ipa_host_make_urgent(stage->host);
+	else
 		submit(stage, NULL, true);
 }
 
-int ipa_stage_receive(struct ipa_stage *stage, const struct ipa_reply **reply)
+int ipa_stage_receive(struct ipa_stage *stage, const struct events *events,
+		      const struct ipa_reply **reply)
 {
-	int result = ipa_host_dispatch(stage->host, reply);
-	int fault = 0;
+	int result, fault = 0;
 
+	if (!events_have(events, SOURCE_IPA) && !ipa_host_has_answer(stage->host))
+		return 0;
+
+	result = ipa_host_dispatch(stage->host, reply);
 	if (result > 0) {
 		fault = take_reply(stage, *reply);
 	} else if (result < 0 && !stage->has_started) {
@@ -281,11 +292,17 @@ int ipa_stage_receive(struct ipa_stage *stage, const struct ipa_reply **reply)
 	return fault ? fault : result > 0;
 }
 
+void ipa_stage_make_urgent(struct ipa_stage *stage)
+{
+	ipa_host_make_urgent(stage->host);
+}
+
 /* A frame waits a little for its parameters, but not so long that the next frame is lost. */
 void ipa_stage_start_deadline(struct ipa_stage *stage)
 {
 	const struct frame_clock *clock = &stage->schedule->clock;
 
+	ipa_stage_make_urgent(stage);
 	if (!stage->deadline.running)
 		timer_start(&stage->deadline, frame_clock_duration_ns(clock, clock->end.frame) / 2);
 }

@@ -5,6 +5,7 @@
  */
 #pragma once
 
+#include "events.h"
 #include "pipeline/ipu3/ipa_host/ipa_host.h"
 #include "raw_queue.h"
 #include "schedule.h"
@@ -53,15 +54,22 @@ void ipa_stage_measure(struct ipa_stage *stage, struct frame *frame,
  */
 void ipa_stage_revise(struct ipa_stage *stage);
 
-/* Call for SOURCE_IPA. Returns 1 with a reply, 0 if there is none, or a fault. */
-int ipa_stage_receive(struct ipa_stage *stage, const struct ipa_reply **reply);
+/*
+ * Call for any event, since a reply that can wait causes none of its own. Returns 1 with a reply,
+ * 0 if there is none, or a fault.
+ */
+int ipa_stage_receive(struct ipa_stage *stage, const struct events *events,
+		      const struct ipa_reply **reply);
+
+/* Call when the reply cannot wait for the next frame. */
+void ipa_stage_make_urgent(struct ipa_stage *stage);
 
 static inline bool ipa_stage_is_awaited(const struct ipa_stage *stage)
 {
 	return stage->is_awaited;
 }
 
-/* Call while a frame waits for the reply. */
+/* Call while the next frame waits for the reply. */
 void ipa_stage_start_deadline(struct ipa_stage *stage);
 
 /* Call for SOURCE_IPA_DEADLINE. */

@@ -164,8 +164,13 @@ static void complete_frames(struct loop *loop)
 {
 	struct frame *frame;
 
-	while ((frame = loop->frames.oldest) && frame->stage == FRAME_PICTURE_DONE &&
-	       !frame->awaits_ipa) {
+	while ((frame = loop->frames.oldest) && frame->stage == FRAME_PICTURE_DONE) {
+		if (frame->awaits_ipa) {
+			if (frame->request)
+				ipa_stage_make_urgent(&loop->ipa);
+			return;
+		}
+
 		if (frame->request)
 			completion_finish(loop->completion, loop->setup, &loop->schedule, frame);
 		frames_remove(&loop->frames, frame);
@@ -222,12 +227,13 @@ int loop_dispatch(struct loop *loop, const struct events *events)
 {
 	const struct pipeline_setup *setup = loop->setup;
 	const struct ipa_reply *reply;
-	int ret = 0;
+	int ret;
 
 	if (events->device_flags & EPOLLHUP)
 		return -ENODEV;
 
-	if (events_have(events, SOURCE_IPA) && (ret = ipa_stage_receive(&loop->ipa, &reply)) > 0)
+	ret = ipa_stage_receive(&loop->ipa, events, &reply);
+	if (ret > 0)
 		ret = ipa_replied(loop, reply);
 	if (events_have(events, SOURCE_IPA_DEADLINE))
 		ipa_stage_check_deadline(&loop->ipa);
