@@ -6,7 +6,6 @@
 #include <string.h>
 
 #include "common/util.h"
-#include "reply.h"
 
 #define AWB_CELL_BYTES sizeof(struct ipu3_uapi_awb_set_item)
 #define STRIPE_ALIGNMENT_BYTES 32
@@ -73,7 +72,7 @@ void params_copy_blocks(struct ipu3_uapi_params *to, const struct ipu3_uapi_para
 	FOR_EACH_BLOCK(COPY_BLOCK);
 }
 
-void ipa_params_copy_used(struct ipu3_uapi_params *to, const struct ipu3_uapi_params *from)
+void params_copy_used(struct ipu3_uapi_params *to, const struct ipu3_uapi_params *from)
 {
 	to->use = from->use;
 	params_copy_blocks(to, from);

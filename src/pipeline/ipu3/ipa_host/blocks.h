@@ -23,6 +23,9 @@ bool params_tidy_use(struct ipu3_uapi_params *params);
 /* Copies the blocks that to->use names. */
 void params_copy_blocks(struct ipu3_uapi_params *to, const struct ipu3_uapi_params *from);
 
+/* Copies from->use too. */
+void params_copy_used(struct ipu3_uapi_params *to, const struct ipu3_uapi_params *from);
+
 void stats_extent_add(struct stats_extent *extent, const struct ipu3_uapi_params *params);
 
 /* Copies the extent, or more if the statistics' own headers describe larger grids. */

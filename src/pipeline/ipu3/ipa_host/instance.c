@@ -318,7 +318,7 @@ static int take_reply(struct instance *instance)
 		return instance_fail(instance, -EPROTO, "it answered with nonsense: %s is invalid",
 				     problem);
 
-	ipa_params_copy_used(&runtime->params, &runtime->unchecked);
+	params_copy_used(&runtime->params, &runtime->unchecked);
 	stats_extent_add(&runtime->extent, &runtime->params);
 	runtime->reply.output = output;
 	runtime->reply.params = &runtime->params;

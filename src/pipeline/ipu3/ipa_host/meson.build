@@ -1,8 +1,9 @@
 subdir('signing')
 
-ipa_check_sources = files('blocks.c', 'check_output.c', 'check_params.c')
-
-ipa_host_sources = ipa_check_sources + ipa_module_call_sources + signing_sources + files(
+ipa_host_sources = ipa_module_call_sources + signing_sources + files(
+  'blocks.c',
+  'check_output.c',
+  'check_params.c',
   'fallback.c',
   'files.c',
   'instance.c',

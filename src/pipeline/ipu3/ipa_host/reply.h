@@ -9,9 +9,9 @@ struct ipa_reply {
 	struct ipu3cam_ipa_input input; /* as the module saw it */
 	struct ipu3cam_ipa_output output;
 
-	/* All blocks as they now stand; "use" names those that this reply changed. */
+	/*
+	 * All blocks as they now stand; "use" names those that this reply changed. The blocks stay
+	 * valid until the host is stopped, and change only with a reply.
+	 */
 	const struct ipu3_uapi_params *params;
 };
-
-/* Copies from->use and the blocks that it names. */
-void ipa_params_copy_used(struct ipu3_uapi_params *to, const struct ipu3_uapi_params *from);

@@ -113,7 +113,7 @@ int ipu3cam_ipa_session_run(struct ipu3cam_ipa_session *session,
 
 	*output = session->launch.runtime.reply.output;
 	if (params)
-		ipa_params_copy_used(params, &session->launch.runtime.params);
+		params_copy_used(params, &session->launch.runtime.params);
 
 	return 0;
 }

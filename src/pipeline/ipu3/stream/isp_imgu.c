@@ -2,7 +2,6 @@
 #include "isp_imgu.h"
 
 #include <stdlib.h>
-#include <string.h>
 
 #include "events.h"
 #include "params.h"
@@ -180,13 +179,12 @@ static int start(struct imgu *imgu, const struct pipeline_setup *setup)
 
 int isp_imgu_open(const struct pipeline_setup *setup, struct isp **isp)
 {
-	struct isp_imgu *self = aligned_alloc(_Alignof(struct isp_imgu), sizeof(*self));
+	struct isp_imgu *self = calloc(1, sizeof(*self));
 	int ret;
 
 	if (!self)
-		return fail(setup->log, -ENOMEM, "%s: no memory for parameters", setup->name);
+		return fail(setup->log, -ENOMEM, "%s: no memory for the ImgU's state", setup->name);
 
-	memset(self, 0, sizeof(*self));
 	self->setup = setup;
 	self->isp = (struct isp){
 		.lags = setup->imgu_profile->picture_latency,

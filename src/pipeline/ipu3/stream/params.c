@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include "params.h"
 
+#include "pipeline/ipu3/ipa_host/blocks.h"
 #include "still_params.h"
 
 /* imgu_css_cfg_acc() gives the denoiser and the demosaic a width of 0 until the fourth buffer. */
@@ -23,7 +24,7 @@ static bool any_flag(const struct ipu3_uapi_flags *flags)
 
 void params_update(struct params *params, const struct ipa_reply *reply)
 {
-	ipa_params_copy_used(&params->blocks, reply->params);
+	params->blocks = reply->params;
 	add_flags(&params->known, &reply->params->use);
 	for (unsigned int pipe = 0; pipe < IMGU_PIPES; pipe++)
 		add_flags(&params->unsent[pipe], &reply->params->use);
@@ -51,10 +52,10 @@ bool params_take(struct params *params, const struct routing *routing, unsigned 
 	if (!any_flag(&params->unsent[pipe]))
 		return false;
 
-	params->blocks.use = params->unsent[pipe];
+	buffer->use = params->unsent[pipe];
 	params->unsent[pipe] = (struct ipu3_uapi_flags){ 0 };
-	ipa_params_copy_used(buffer, &params->blocks);
+	params_copy_blocks(buffer, params->blocks);
 	if (pipe == STILL_PIPE)
-		still_params_adapt(buffer, &params->blocks, routing);
+		still_params_adapt(buffer, params->blocks, routing);
 	return any_flag(&buffer->use);
 }

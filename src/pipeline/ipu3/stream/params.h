@@ -14,7 +14,7 @@ struct params_label {
 };
 
 struct params {
-	struct ipu3_uapi_params blocks;
+	const struct ipu3_uapi_params *blocks; /* the IPA host's; NULL before its first reply */
 	struct ipu3_uapi_flags known;
 	struct ipu3_uapi_flags unsent[IMGU_PIPES];
 	uint32_t full_buffers[IMGU_PIPES]; /* sent since the start */
