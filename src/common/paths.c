@@ -65,9 +65,7 @@ static bool find_build_tree(char root[PATH_MAX])
 			break;
 		*slash = '\0';
 
-		/*
-		 * The link decides which code we load, so it must have the same owner as our file.
-		 */
+		/* The link decides which code we load, so its owner must be our file's. */
 		if (!join(link, root, "", SOURCE_LINK) && !lstat(link, &found) &&
 		    found.st_uid == own.st_uid)
 			return true;

@@ -9,7 +9,7 @@
 
 #include "paths.h"
 
-const char *const switch_choices[] = { "off", "on", NULL };
+static const char *const switch_choices[] = { "off", "on", NULL };
 static const char *const rotations[] = { "0", "90", "180", "270", NULL };
 static const char *const mains[] = { "auto", "50", "60", NULL };
 

@@ -33,9 +33,6 @@ struct setting_spec {
 
 extern const struct setting_spec setting_specs[SETTING_COUNT];
 
-/* The choices of a setting that is off or on. */
-extern const char *const switch_choices[];
-
 struct camera_settings {
 	float values[SETTING_COUNT]; /* a choice is its index */
 };

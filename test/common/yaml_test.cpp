@@ -20,7 +20,7 @@ struct Settings {
 	bool enabled = false;
 	int32_t mode = -1;
 	std::array<float, 4> matrix = {};
-	char name[12] = "";
+	std::string name;
 	int status = 0;
 	std::string error;
 };
@@ -38,7 +38,8 @@ Settings read(yaml_file *file)
 	yaml_bool(yaml_get(agc, "enabled"), &settings.enabled);
 	yaml_enum(yaml_get(agc, "mode"), modes, &settings.mode);
 	yaml_floats(yaml_get(yaml_root(file), "matrix"), -8, 8, settings.matrix.data(), 4);
-	yaml_string(yaml_get(yaml_root(file), "name"), settings.name, sizeof(settings.name));
+	if (const char *name = yaml_text(yaml_get(yaml_root(file), "name")))
+		settings.name = name;
 	yaml_ignore(yaml_get(yaml_root(file), "notes"));
 
 	settings.status = yaml_close(file, &error);
@@ -79,7 +80,7 @@ void expect_clean(const std::string &bytes)
 	EXPECT_TRUE(settings.enabled);
 	EXPECT_EQ(settings.mode, 1);
 	EXPECT_EQ(settings.matrix, (std::array<float, 4>{ 1.5, -0.5, 0, 1 }));
-	EXPECT_STREQ(settings.name, "caf\u00e9\U0001f4f7");
+	EXPECT_EQ(settings.name, "caf\u00e9\U0001f4f7");
 }
 
 std::string with(const std::string &from, const std::string &to)
@@ -236,7 +237,6 @@ TEST(Yaml, NamesFileLineAndKeyOfAMistake)
 		{ "agc:", "agc: [1]\nnotes:", "2: agc: expected 'key: value' entries" },
 		{ "name:", "[name]:", "8: a key must be a word" },
 		{ "matrix\n", "\"spot\\0\"\n", "6: agc.mode: the text holds a NUL character" },
-		{ "caf", "a long caf", "8: name: longer than 11 bytes" },
 		{ "\u00e9\U0001f4f7", "\xe9",
 		  "8: 'caf\ufffd' is in an unknown encoding; save the file as UTF-8" },
 		{ "version: 1", "version: 2",
@@ -324,7 +324,6 @@ TEST(Yaml, WalksListsAndMappingsOfData)
 	EXPECT_EQ(rate, UINT64_MAX);
 	EXPECT_FALSE(yaml_item(first, 1));
 	EXPECT_FALSE(yaml_entry(yaml_root(file), 2, &key));
-	EXPECT_FALSE(yaml_failed(file));
 
 	EXPECT_EQ(yaml_length(yaml_entry(yaml_root(file), 1, &key), 1, 2), 0u);
 	yaml_fail(first, "a later mistake");

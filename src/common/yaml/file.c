@@ -182,8 +182,3 @@ struct yaml_value *yaml_root(struct yaml_file *file)
 {
 	return file ? file->root : NULL;
 }
-
-bool yaml_failed(const struct yaml_file *file)
-{
-	return !file || file->status;
-}

@@ -1,6 +1,6 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /*
- * Reads tuning, profile and quirk files, as people save them.
+ * Reads tunings, profiles, quirks and settings, as people save them.
  *
  *	struct yaml_file *file = yaml_open_bytes(name, bytes, size);
  *	struct yaml_value *agc = yaml_get(yaml_root(file), "agc");
@@ -75,7 +75,6 @@ bool yaml_int(struct yaml_value *value, int32_t lowest, int32_t highest, int32_t
 bool yaml_uint(struct yaml_value *value, uint32_t lowest, uint32_t highest, uint32_t *result);
 bool yaml_uint64(struct yaml_value *value, uint64_t lowest, uint64_t highest, uint64_t *result);
 bool yaml_float(struct yaml_value *value, double lowest, double highest, float *result);
-bool yaml_string(struct yaml_value *value, char *result, size_t size);
 
 /* For migrations: yaml_float() will check this value as it is written, and then multiply it. */
 void yaml_scale(struct yaml_value *value, float factor);
@@ -101,9 +100,6 @@ void yaml_ignore(struct yaml_value *value);
 
 /* Records a mistake that the caller found, with the value's line and key. Returns false. */
 PRINTF_LIKE(2, 3) bool yaml_fail(struct yaml_value *value, const char *format, ...);
-
-/* Whether a mistake has been recorded so far. */
-bool yaml_failed(const struct yaml_file *file);
 
 #ifdef __cplusplus
 }

@@ -24,19 +24,6 @@ const char *yaml_text(struct yaml_value *value)
 	return value->text;
 }
 
-bool yaml_string(struct yaml_value *value, char *result, size_t size)
-{
-	const char *text = yaml_text(value);
-
-	if (!text)
-		return false;
-	if (strnlen(text, size) == size)
-		return yaml_fail(value, "longer than %zu bytes", size - 1);
-
-	memcpy(result, text, strlen(text) + 1);
-	return true;
-}
-
 static int find_name(const struct yaml_value *value, const char *const *names)
 {
 	for (int i = 0; names[i]; i++) {

@@ -16,8 +16,6 @@ static const struct {
 	[IPU3CAM_BAYER_MONO] = { MEDIA_BUS_FMT_Y10_1X10, V4L2_PIX_FMT_IPU3_Y10 },
 };
 
-const char *const bayer_names[] = { "GRBG", "RGGB", "BGGR", "GBRG", "mono", NULL };
-
 uint32_t raw_fourcc(enum ipu3cam_bayer_order order)
 {
 	return raw_formats[order].fourcc;

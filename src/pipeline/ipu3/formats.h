@@ -30,6 +30,3 @@ int bayer_order_of_code(uint32_t code);
 
 /* The Bayer order after a horizontal or vertical flip of the readout. */
 enum ipu3cam_bayer_order bayer_order_flip(enum ipu3cam_bayer_order order, bool hflip, bool vflip);
-
-/* "GRBG" and so on, by enum ipu3cam_bayer_order, and then NULL. */
-extern const char *const bayer_names[];

@@ -17,7 +17,6 @@ void log_write(const struct logger *log, enum ipu3cam_log_level level, const cha
 /* Logs an error, followed by the meaning of a negative errno. */
 PRINTF_LIKE(3, 4) void log_errno(const struct logger *log, int error, const char *format, ...);
 
-#define log_debug(log, ...) log_write(log, IPU3CAM_LOG_DEBUG, __VA_ARGS__)
 #define log_info(log, ...) log_write(log, IPU3CAM_LOG_INFO, __VA_ARGS__)
 #define log_warning(log, ...) log_write(log, IPU3CAM_LOG_WARNING, __VA_ARGS__)
 #define log_error(log, ...) log_write(log, IPU3CAM_LOG_ERROR, __VA_ARGS__)

@@ -24,8 +24,7 @@ void settings_orient(const struct camera_settings *settings, struct sensor_info 
 	int32_t rotation = (sensor->rotation_degrees + 360 - turn) % 360;
 	uint32_t flips = 0;
 
-	/* The mirror is that of the upright picture, which a quarter turn lays across the sensor.
-	 */
+	/* The mirror is for the upright picture, whose axes a quarter turn swaps. */
 	if (settings->values[SETTING_MIRROR])
 		flips = rotation % 180 ? SENSOR_VFLIP : SENSOR_HFLIP;
 

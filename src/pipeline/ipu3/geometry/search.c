@@ -124,9 +124,7 @@ static uint32_t stage_penalties(const struct node_sizes *nodes, const struct out
 	       (is_off_centre(&stage->viewfinder, width) ? PENALTY_OFF_CENTRE : 0);
 }
 
-/*
- * Ratios are tried in falling order. On a tie the higher one stays: the ImgU has less to process.
- */
+/* Ratios are tried in falling order. On a tie the higher stays: the ImgU has less to process. */
 static bool is_preferred(const struct search *search, uint32_t penalties, uint32_t score)
 {
 	if (penalties != search->best_penalties)

@@ -56,8 +56,7 @@ struct sensor_info {
 	bool can_flip;
 	bool flips_change_code;
 
-	/* From the owner's settings, as enum sensor_flips: by the sensor if it can, else by the
-	 * CPU. */
+	/* The owner's flips, as enum sensor_flips. The CPU makes those that the sensor cannot. */
 	uint32_t extra_flips;
 	uint32_t cpu_flips;
 	bool has_emitter;

@@ -16,7 +16,6 @@
 struct probe {
 	struct sensor_info *info;
 	struct node subdev;
-	const struct logger *log;
 	uint32_t code;
 	int error;	       /* the first that does not just mean "no such thing" */
 	char assumptions[384]; /* for one warning */
@@ -341,7 +340,7 @@ static const char *examine(struct probe *probe)
 
 int sensor_identify_driver(struct sensor_info *info, const struct logger *log)
 {
-	struct probe probe = { .info = info, .log = log };
+	struct probe probe = { .info = info };
 	struct control_range range;
 	int ret = subdev_open(&probe.subdev, info->entity, log);
 
@@ -360,7 +359,7 @@ int sensor_identify_driver(struct sensor_info *info, const struct logger *log)
 
 int sensor_info_probe(struct sensor_info *info, const struct logger *log)
 {
-	struct probe probe = { .info = info, .log = log };
+	struct probe probe = { .info = info };
 	const char *name = info->entity->name;
 	const char *missing;
 	int ret = subdev_open(&probe.subdev, info->entity, log);

@@ -52,7 +52,11 @@ void video_close(struct video *video)
 	if (!video->node.is_open)
 		return;
 
-	video_stop(video);
+	/* If this fails, closing the node stops it. */
+	if (video->streaming)
+		node_try(&video->node, VIDIOC_STREAMOFF, &video->type);
+	video->streaming = false;
+
 	free_buffers(video);
 	node_close(&video->node);
 }
@@ -256,16 +260,4 @@ int video_start(struct video *video)
 
 	video->streaming = !ret;
 	return ret;
-}
-
-void video_stop(struct video *video)
-{
-	if (!video->streaming)
-		return;
-
-	/* If this fails, closing the node stops it. */
-	node_try(&video->node, VIDIOC_STREAMOFF, &video->type);
-	video->streaming = false;
-	for (uint32_t i = 0; i < video->slot_count; i++)
-		video->slots[i].queued = false;
 }

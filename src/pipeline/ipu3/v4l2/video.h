@@ -66,6 +66,3 @@ int video_queue_mapped(struct video *video);
 int video_dequeue(struct video *video, struct video_buffer *buffer);
 
 int video_start(struct video *video);
-
-/* Stops streaming, which dequeues all buffers. */
-void video_stop(struct video *video);
