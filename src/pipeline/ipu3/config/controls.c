@@ -19,14 +19,9 @@ struct field {
 	enum value_type type;
 };
 
-#define FIELD(structure, member, type)                                                             \
-	{                                                                                          \
-		offsetof(struct structure, member), sizeof(((struct structure *)0)->member), type  \
-	}
 #define CONTROL_FIELD(name, member, type)                                                          \
-	[IPU3CAM_CONTROL_##name] = FIELD(ipu3cam_controls, member, type)
-#define METADATA_FIELD(name, member, type)                                                         \
-	[IPU3CAM_METADATA_##name] = FIELD(ipu3cam_metadata, member, type)
+	[IPU3CAM_CONTROL_##name] = { offsetof(struct ipu3cam_controls, member),                    \
+				     sizeof(((struct ipu3cam_controls *)0)->member), type }
 
 static const struct field control_fields[] = {
 	CONTROL_FIELD(EXPOSURE_TIME_MODE, exposure_time_mode, INTEGERS),
@@ -62,29 +57,6 @@ static const struct field control_fields[] = {
 	CONTROL_FIELD(TEST_PATTERN, test_pattern, INTEGERS),
 	CONTROL_FIELD(SCALER_CROP, scaler_crop, RECTANGLES),
 	CONTROL_FIELD(FACE_DETECT_MODE, face_detect_mode, INTEGERS),
-};
-
-static const struct field metadata_fields[] = {
-	METADATA_FIELD(EXPOSURE_US, exposure_us, INTEGERS),
-	METADATA_FIELD(ANALOGUE_GAIN, analogue_gain, FLOATS),
-	METADATA_FIELD(FRAME_DURATION_US, frame_duration_us, INTEGERS),
-	METADATA_FIELD(LENS_DIOPTRES, lens_dioptres, FLOATS),
-	METADATA_FIELD(TEST_PATTERN, test_pattern, INTEGERS),
-	METADATA_FIELD(SCALER_CROP, scaler_crop, RECTANGLES),
-	METADATA_FIELD(DIGITAL_GAIN, digital_gain, FLOATS),
-	METADATA_FIELD(COLOUR_GAINS, colour_gains, FLOATS),
-	METADATA_FIELD(COLOUR_TEMPERATURE_K, colour_temperature_k, INTEGERS),
-	METADATA_FIELD(COLOUR_MATRIX, colour_matrix, FLOATS),
-	METADATA_FIELD(BLACK_LEVELS, black_levels, INTEGERS),
-	METADATA_FIELD(LUX, lux, FLOATS),
-	METADATA_FIELD(AE_STATE, ae_state, INTEGERS),
-	METADATA_FIELD(FLICKER_PERIOD_US, flicker_period_us, INTEGERS),
-	METADATA_FIELD(AWB_STATE, awb_state, INTEGERS),
-	METADATA_FIELD(AF_STATE, af_state, INTEGERS),
-	METADATA_FIELD(AF_PAUSE_STATE, af_pause_state, INTEGERS),
-	METADATA_FIELD(SHARPNESS_SCORE, sharpness_score, FLOATS),
-	METADATA_FIELD(FACE_RECTANGLES, face_rectangles, RECTANGLES),
-	METADATA_FIELD(FACE_SCORES, face_scores, INTEGERS),
 };
 
 static void *at(const void *structure, const struct field *field)
@@ -196,17 +168,4 @@ bool controls_differ(const struct ipu3cam_controls *a, const struct ipu3cam_cont
 			return true;
 	}
 	return false;
-}
-
-void metadata_merge(struct ipu3cam_metadata *to, const struct ipu3cam_metadata *from)
-{
-	for (size_t i = 0; i < ARRAY_SIZE(metadata_fields); i++) {
-		const struct field *field = &metadata_fields[i];
-
-		if (!(from->set & IPU3CAM_BIT(i)))
-			continue;
-
-		memcpy(at(to, field), at(from, field), field->bytes);
-		to->set |= IPU3CAM_BIT(i);
-	}
 }

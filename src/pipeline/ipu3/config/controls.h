@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
-/* The rules by which controls, and metadata, replace earlier values. */
+/* The rules by which controls replace earlier values. */
 #pragma once
 
 #include <stdbool.h>
@@ -7,7 +7,6 @@
 #include <ipu3cam/controls.h>
 
 #define CONTROL(name) IPU3CAM_BIT(IPU3CAM_CONTROL_##name)
-#define METADATA(name) IPU3CAM_BIT(IPU3CAM_METADATA_##name)
 
 #define EVENT_CONTROL_BITS (CONTROL(AF_TRIGGER) | CONTROL(AF_PAUSE))
 
@@ -33,6 +32,3 @@ uint64_t controls_merge(struct ipu3cam_controls *in_force, const struct ipu3cam_
 /* Whether one of the controls in "which" is set in only one of the two, or to different values. */
 bool controls_differ(const struct ipu3cam_controls *a, const struct ipu3cam_controls *b,
 		     uint64_t which);
-
-/* Copies the items that "from" has. */
-void metadata_merge(struct ipu3cam_metadata *to, const struct ipu3cam_metadata *from);

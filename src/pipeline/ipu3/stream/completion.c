@@ -4,6 +4,7 @@
 #include <math.h>
 
 #include "cpu_flip.h"
+#include "pipeline/ipu3/config/metadata.h"
 #include "requests.h"
 
 /* The frames that a restart costs show as a gap, like any others that were dropped. */

@@ -6,8 +6,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "events.h"
 #include "ipa_config.h"
+#include "pipeline/ipu3/config/metadata.h"
 
 /*
  * When a request's exposure is chosen, so many requests besides those of the sensor's delay are
