@@ -103,7 +103,8 @@ std::string order_of(const ipu3cam_stream_config &stream)
 
 void write_settings(size_t camera, const std::string &settings)
 {
-	const ipu3cam_camera_info info = info_of(Rig().cameras().at(camera));
+	const Rig rig;
+	const ipu3cam_camera_info info = info_of(rig.cameras().at(camera));
 
 	write_user_file("settings.yaml", std::string("version: 1\ncameras:\n  '") + info.model +
 						 "@" + info.id + "': {" + settings + "}\n");
