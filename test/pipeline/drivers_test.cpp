@@ -305,6 +305,17 @@ TEST(Hardware, AFixedExposureMaximumOfAnUnknownSensorLeavesNoBands)
 	EXPECT_NEAR(sensor_truth().back().duration_us, 33333, 50) << "a longer frame gains nothing";
 }
 
+TEST(Hardware, AnUnknownSensorThatWasMeasuredNeedsNoAssumption)
+{
+	ON_MACHINE(machine("cameras: [{port: 0, location: front, rotation: 0,"
+			   " sensor: {base: ov5693, model: xy5693}}]"));
+	write_user_file("profile.yaml",
+			"version: 1\nsensors: {xy5693: {gain-laws: {127: [1, 0, 0, 1]}}}");
+
+	EXPECT_THAT(Rig().complaints,
+		    testing::ElementsAre(testing::EndsWith("is not in quirks.yaml")));
+}
+
 TEST(Hardware, AMenuOfDigitalGainsIsPutBackToUnity)
 {
 	ON_MACHINE("--machine pixelbook-go --pixels off");

@@ -38,7 +38,7 @@ static void assume(struct probe *probe, const char *assumption)
 	size_t used = strlen(probe->assumptions);
 
 	snprintf(probe->assumptions + used, sizeof(probe->assumptions) - used, "%s%s",
-		 used ? "; " : "", assumption);
+		 used ? "; " : ": assuming that ", assumption);
 }
 
 static void add_mode(struct sensor_info *info, struct ipu3cam_size size)
@@ -383,7 +383,7 @@ int sensor_info_probe(struct sensor_info *info, const struct logger *log)
 		snprintf(info->id, sizeof(info->id), "%s", name);
 
 	if (probe.assumptions[0] || !info->quirks.known)
-		log_warning(log, "%s%s: assuming that %s", name,
-			    info->quirks.known ? "" : " is not in quirks.yaml", probe.assumptions);
+		log_warning(log, "%s%s%s", name, info->quirks.known ? "" : " is not in quirks.yaml",
+			    probe.assumptions);
 	return 0;
 }
