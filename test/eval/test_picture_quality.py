@@ -36,7 +36,7 @@ def test_skin_colour_is_near_its_target_for_every_sitter():
     assert len(cases) == 6
     for case in cases:
         one_light, mixed_light = case["figures"]
-        assert np.mean(case["curve"]["y"]) < 6 and one_light["value"] < 9 and mixed_light["passed"]
+        assert np.mean(case["curve"]["y"]) < 6 and one_light["value"] < 7 and mixed_light["passed"]
 
 
 def test_white_balance_target_is_met_on_real_photographs():

@@ -1,9 +1,6 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include "candidates.h"
 
-/* How much the prior counts beside the terms of illuminant.c. */
-#define PRIOR_POWER 2.0f
-
 #define DAYLIGHT_KELVIN 6500
 
 /* How far to the green side of the locus a white thing may lie, in the locus's own spread. */

@@ -4,6 +4,9 @@
 
 #include "chroma_map.h"
 
+/* The prior's scores are of its density to this power, to stand up to the terms of illuminant.c. */
+#define PRIOR_POWER 2.0f
+
 struct illuminant_prior {
 	struct chroma origin; /* of the maps */
 	struct chroma daylight;

@@ -12,22 +12,23 @@
 #define MIN_LEVEL 0.008f
 
 /*
- * Skin under white light, as a small sensor sees it, and a generous standard deviation. These
- * figures and those below were chosen on the tuning half of the sitters of "eval".
+ * Skin under white light, as a small sensor sees it, and its standard deviation once the features
+ * are allowed for. That of tint is generous, since the locus tells tint better. These figures and
+ * those below were chosen on the tuning half of the sitters of "eval".
  */
-static const struct chroma skin_mean = { -0.324f, 0.093f };
-static const struct chroma skin_spread = { 0.07f, 0.06f };
+static const struct chroma skin_mean = { -0.323f, 0.093f };
+static const struct chroma skin_spread = { 0.05f, 0.06f };
 
 /*
  * Brows, eyes and lips differ less between people than skin does. So the cooler they are beside the
  * skin, in any light, the warmer that skin is by nature. Make-up and glasses get a limited say.
  */
-#define MEAN_FEATURE_CONTRAST (-0.006f)
+#define MEAN_FEATURE_CONTRAST 0.003f
 #define FEATURE_SLOPE 1.25f
 #define MAX_FEATURE_STOPS 0.15f
 
 /* The scene's error when it is right, and how likely any other light remains. */
-static const struct chroma scene_spread = { 0.05f, 0.025f };
+static const struct chroma scene_spread = { 0.04f, 0.025f };
 #define SCENE_DOUBT 0.25f
 
 bool skin_chroma(const struct faces *faces, struct chroma *skin)
@@ -88,7 +89,10 @@ struct chroma skin_light_estimate(const struct illuminant_prior *prior, struct c
 			  scene_spread.tint);
 	}
 
-	/* The scene's tint has been weighed against the prior once, and twice would give a cast. */
+	/*
+	 * The scene's tint has been weighed against the prior once, and twice would give a cast.
+	 * The skin's bell is a true likelihood, so coolness takes the prior's plain density.
+	 */
 	candidates_init(&candidates, prior, cool_range);
 	for (int row = candidates.rows.first; row < candidates.rows.end; row++) {
 		float *score = candidates.score.bin[row], any_tint = prior->row_best[row];
@@ -97,7 +101,8 @@ struct chroma skin_light_estimate(const struct illuminant_prior *prior, struct c
 			float scene = fast_exp2(maxf(scene_rows[row] + scene_columns[column], -60));
 			float other = fast_exp2(maxf(score[column] - any_tint, -60));
 
-			score[column] = any_tint + skin_rows[row] + skin_columns[column] +
+			score[column] = any_tint / PRIOR_POWER + skin_rows[row] +
+					skin_columns[column] +
 					fast_log2((scene_light ? scene : 0) + SCENE_DOUBT * other);
 		}
 	}

@@ -4,8 +4,7 @@
 
 #include "candidates.h"
 
-/* Gives the colour that typical skin would have in place of that in view, if any can be measured.
- */
+/* The colour that typical skin would have in place of that in view. False if there is none. */
 bool skin_chroma(const struct faces *faces, struct chroma *skin);
 
 /* The light on the skin, given what the rest of the frame suggests. That may be NULL. */
