@@ -67,6 +67,13 @@ def test_only_the_measured_entry_changes(tune, encoding, newline):
     assert Path(f"{path}.~1~").read_bytes() == original
 
 
+@pytest.mark.parametrize("sensor, scale", [("xy1", 1), ("ov5693", 16)])
+def test_hexadecimal_numbers_are_read_as_the_ipa_reads_them(tune, sensor, scale):
+    path = put("version: 1\nblack_level:\n  levels: [{gain: 0x4, level: 0x13}]\n", sensor)
+    tune(save_dark(), "--sensor", sensor)
+    assert levels(yaml.safe_load(path.read_text())) == {1: BLACK, 4 * scale: 19}
+
+
 @pytest.mark.parametrize("layout", ODD_LAYOUTS)
 def test_any_layout_keeps_its_values_and_comments(tune, layout):
     path, before = put(ODD_LAYOUTS[layout]), yaml.safe_load(ODD_LAYOUTS[layout])

@@ -11,8 +11,8 @@ import yaml  # type: ignore[import]
 
 from .command import TuneError
 
-# Every scalar stays a string, as for the IPA. The C loader is also the IPA's own parser.
-LOADER: Any = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
+# The C loader is the IPA's own parser.
+BASE_LOADER: Any = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 WIDTH = 100
 
 # The comments that we write. Unlike all others, they go when their entry goes.
@@ -20,6 +20,18 @@ ESTIMATED = "# estimated"
 MEASURED = "# measured by ipu3cam tune"
 
 Span = tuple[int, int]
+
+
+def scalar_text(node: yaml.ScalarNode) -> str:
+    """The IPA takes hexadecimal numbers, and float() does not."""
+    return str(int(node.value, 16)) if re.fullmatch("0[xX][0-9a-fA-F]+", node.value) else node.value
+
+
+class Loader(BASE_LOADER):
+    """Every scalar stays a string."""
+
+    def construct_scalar(self, node: yaml.ScalarNode) -> str:
+        return scalar_text(node)
 
 
 @dataclass
@@ -102,10 +114,10 @@ class Document:
         # Of the same length, so that the parser's positions hold for the text too.
         clean = re.sub("[\x7f-\x9f\ud800-\udfff\ufffe\uffff]", "\ufffd", text)
         try:
-            self.root = yaml.compose(clean, LOADER)
-            self.data = mapping(yaml.load(clean, LOADER))
+            self.root = yaml.compose(clean, Loader)
+            self.data = mapping(yaml.load(clean, Loader))
             self.tokens = [(token.start_mark.index, token.end_mark.index)
-                           for token in yaml.scan(clean, LOADER)
+                           for token in yaml.scan(clean, Loader)
                            if token.end_mark.index > token.start_mark.index]
         except yaml.YAMLError as error:
             raise TuneError(f"cannot read the tuning: {error}") from None

@@ -10,7 +10,7 @@ from typing import Iterator, Optional
 import yaml  # type: ignore[import]
 
 from .details import OV5693_GAIN_ERROR
-from .document import Document
+from .document import Document, scalar_text
 
 # A "*" is every member of a mapping or a list, and a number is one item of a list.
 FIGURES_BY_GAIN = (
@@ -19,7 +19,7 @@ FIGURES_BY_GAIN = (
     "metering.target.*.0", "denoise.temporal.*.0", "denoise.chroma.*.0", "sharpen.strength.*.0")
 
 
-def scalars_at(node: yaml.Node, path: list[str]) -> Iterator[yaml.Node]:
+def scalars_at(node: yaml.Node, path: list[str]) -> Iterator[yaml.ScalarNode]:
     if isinstance(node, yaml.ScalarNode):
         if not path:
             yield node
@@ -36,7 +36,8 @@ def upgraded(document: Document, sensor: Optional[str]) -> Document:
     if sensor != "ov5693" or float(document.data["version"]) != 1:
         return document
 
-    numbers = {node: f"{float(node.value) * OV5693_GAIN_ERROR:.6g}" for path in FIGURES_BY_GAIN
+    numbers = {node: f"{float(scalar_text(node)) * OV5693_GAIN_ERROR:.6g}"
+               for path in FIGURES_BY_GAIN
                for node in scalars_at(document.root, path.split(".")) if node.value}
     numbers |= dict.fromkeys(scalars_at(document.root, ["version"]), "2")
 
