@@ -6,6 +6,7 @@ import shutil
 from typing import Optional
 
 # For each package manager: its command, and the packages that are not named as their module is.
+# utils/dev/packages is not installed, so a test holds these names to it.
 INSTALLERS = {
     "apt": ("apt install", "python3-", {"cv2": "opencv"}),
     "dnf": ("dnf install", "python3-", {"cv2": "opencv", "yaml": "pyyaml"}),
