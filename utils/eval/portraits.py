@@ -42,6 +42,10 @@ class Scene:
     light: np.ndarray
     skin: np.ndarray  # a mask of the cheeks and forehead
 
+    def __post_init__(self) -> None:
+        if not self.skin.any():
+            raise EvalError("a face is too small in its portrait, or too near the edge")
+
 
 @dataclass
 class Sitter:
