@@ -1,11 +1,11 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
-"""ipu3cam eval awb, on made-up pictures and on real photographs."""
+"""ipu3cam eval awb, on made-up pictures."""
 
 import cv2
 import numpy as np
 import pytest
 
-from rig import ipu3cam, outside, require_libcsv
+from rig import ipu3cam, require_libcsv
 
 WARM, NEUTRAL, COOL = (0.8, 1, 0.4), (0.62, 1, 0.55), (0.5, 1, 0.72)
 
@@ -95,25 +95,3 @@ def test_bad_folders_and_usage_are_refused(train, tmp_path):
     assert "absent" in estimate(tmp_path / "absent", train, status=1)[1]
     assert "absent" in estimate(train, tmp_path / "absent", status=1)[1]
     assert "--train" in ipu3cam("eval", "awb", train, status=2).stderr
-
-
-def test_real_photographs_are_within_the_target(tmp_path):
-    """Each picture is estimated with the white points of the other two thirds."""
-    errors = []
-    for camera in ("canon1d", "canon5d"):
-        folder = outside(f"awb/{camera}")
-        rows = [line.split(",") for line in (folder / "illuminants.csv").read_text().split()[1:]]
-        labels = {row[0]: np.array(row[1:], float) for row in rows}
-
-        for fold in range(3):
-            names = sorted(labels)[fold::3]
-            train, pictures = tmp_path / f"train-{camera}-{fold}", tmp_path / f"{camera}-{fold}"
-            write_labels(train, {name: labels[name] for name in labels if name not in names})
-            pictures.mkdir()
-            for name in names:
-                (pictures / name).symlink_to(folder.resolve() / name)
-            lights, _ = estimate(train, pictures)
-            errors += [degrees(lights[name], labels[name]) for name in names]
-
-    print(f"mean {np.mean(errors):.2f}, median {np.median(errors):.2f}")
-    assert len(errors) == 380 and np.mean(errors) <= 2.8

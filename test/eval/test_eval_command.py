@@ -52,33 +52,13 @@ def test_a_missed_target_has_its_own_status_and_names_stay_text(tmp_path):
 
 def test_repeated_signals_keep_the_finished_cases(tmp_path):
     folder, report, cam = photographs(tmp_path / "camera"), tmp_path / "r.html", tmp_path / "cam"
-    # This cam holds the second measure up until the signals come.
-    cam.write_text("#!/bin/sh\nexec sleep 600\n")
-    cam.chmod(0o755)
-
-    with subprocess.Popen([IPU3CAM, "eval", "white-balance", "backlight", "--handler", "ipu3cam",
-                           "--photographs", folder, "--report", report],
-                          env={**os.environ, "PATH": f"{tmp_path}:{os.environ['PATH']}"},
-                          stdout=subprocess.PIPE, text=True, process_group=0) as process:
-        next(line for line in process.stdout if line.startswith("white-balance: camera"))
-        for _ in range(2):
-            os.killpg(process.pid, signal.SIGTERM)
-            time.sleep(0.01)
-        process.communicate(timeout=300)
-
-    assert process.returncode == 128 + signal.SIGTERM
-    assert "white-balance" in report.read_text() and "backlight" not in report.read_text()
-
-
-def test_repeated_signals_leave_whole_json(tmp_path):
-    folder, cam = photographs(tmp_path / "camera"), tmp_path / "cam"
     # With one job, this cam starts once the first measure has finished, and holds the second up.
     cam.write_text('#!/bin/sh\necho >"$0.started"\nexec sleep 600\n')
     cam.chmod(0o755)
     os.mkfifo(f"{cam}.started")
 
     with subprocess.Popen([IPU3CAM, "eval", "white-balance", "backlight", "--handler", "ipu3cam",
-                           "--photographs", folder, "--json", "--jobs", "1"],
+                           "--photographs", folder, "--json", "--report", report, "--jobs", "1"],
                           env={**os.environ, "PATH": f"{tmp_path}:{os.environ['PATH']}"},
                           stdout=subprocess.PIPE, text=True, process_group=0) as process:
         run("cat", f"{cam}.started")
@@ -89,6 +69,7 @@ def test_repeated_signals_leave_whole_json(tmp_path):
 
     assert process.returncode == 128 + signal.SIGTERM
     assert {case["measure"] for case in json.loads(output)["cases"]} == {"white-balance"}
+    assert "white-balance" in report.read_text() and "backlight" not in report.read_text()
 
 
 def test_a_bad_label_is_reported_by_line(tmp_path):
@@ -97,6 +78,17 @@ def test_a_bad_label_is_reported_by_line(tmp_path):
         labels.write("00.png,red,1,1\n")
     run = ipu3cam("eval", "white-balance", "--photographs", tmp_path, status=1)
     assert "illuminants.csv:15: expected" in run.stdout
+
+
+def test_a_face_too_small_to_measure_is_an_error(tmp_path):
+    cv2.imwrite(str(tmp_path / "far.png"), np.full((900, 900, 4), 255, np.uint8))
+    cv2.imwrite(str(tmp_path / "room.hdr"), np.ones((16, 32, 3), np.float32))
+    (tmp_path / "set.json").write_text(json.dumps({
+        "pupils": {"far": [[445, 400], [455, 400]]},
+        "panorama": "room.hdr", "views": {"window": 0, "wall": 180}}))
+    run = ipu3cam("eval", "skin-exposure", "--handler", "ipu3cam", "--portraits", tmp_path,
+                  status=1)
+    assert "too small" in run.stdout
 
 
 @pytest.mark.parametrize("arguments, status, message", [

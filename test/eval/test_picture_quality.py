@@ -6,7 +6,7 @@ import json
 import numpy as np
 import pytest
 
-from rig import ipu3cam, outside
+from rig import ipu3cam, outside, require_libcsv
 
 
 @pytest.mark.parametrize("measure", [
@@ -40,5 +40,7 @@ def test_skin_colour_is_near_its_target_for_every_sitter():
 
 
 def test_white_balance_target_is_met_on_real_photographs():
-    table = ipu3cam("eval", "white-balance", "--photographs", outside("awb")).stdout
-    assert "canon1d, canon5d" in table
+    require_libcsv()
+    run = ipu3cam("eval", "white-balance", "--photographs", outside("awb"), "--json")
+    ours = json.loads(run.stdout)["cases"][0]["handlers"]["ipu3cam"]
+    assert len(ours["curve"]["y"]) == 380 and ours["passed"]
