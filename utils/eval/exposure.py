@@ -5,7 +5,8 @@ from functools import partial
 
 import numpy as np
 
-from .capture import BACK, FRONT, HEIGHT, WIDTH, EvalError, Footage, Frame, Rig, Step, Take
+from .capture import (BACK, BUILT_IN, FRONT, HEIGHT, OURS, WIDTH, EvalError, Footage, Frame, Rig,
+                      Step, Take)
 from .results import Case, Curve, Measure, Outcome, Target
 from .series import final_value, overshoot_percent, ripple_percent, settling_frame
 
@@ -25,7 +26,7 @@ AFTERWARDS = Target("luma afterwards", "% of before", 90, 110)
 USABLE = Target("final luma", "of 255", 60, 190)
 
 # The built-in IPA needs this long to come to rest; so that it has a final value too.
-PHASE_FRAMES = {"ipu3cam": 30, "built-in": 120}
+PHASE_FRAMES = {OURS: 30, BUILT_IN: 120}
 
 # A script counts sensor frames, and cam's numbers start up to this many later.
 START_SLACK = 8

@@ -6,7 +6,7 @@ from functools import partial
 
 import numpy as np
 
-from .capture import BACK, HEIGHT, WIDTH, Frame, Rig, Step, Take
+from .capture import BACK, BUILT_IN, HEIGHT, OURS, WIDTH, Frame, Rig, Step, Take
 from .results import Case, Curve, Measure, Outcome, Target
 from .series import count_dips, final_value, good_from
 
@@ -16,7 +16,7 @@ SHARPNESS = Target("final sharpness", "% of peak", lowest=SHARP_PERCENT)
 RESCANS = Target("rescans, as dips in sharpness", "", highest=0)
 
 STEADY_FRAMES = 1000
-SEARCH_FRAMES = {"ipu3cam": 40, "built-in": 300}
+SEARCH_FRAMES = {OURS: 40, BUILT_IN: 300}
 
 
 def sharpness(frame: Frame) -> float:

@@ -18,6 +18,7 @@ OV5693_GAIN_ERROR = 16
 ROLES = DARK, PAPER, CHART, FOCUS = ("dark", "paper", "chart", "focus")
 ORDERS = ("GRBG", "RGGB", "BGGR", "GBRG", "mono")
 FLIPS = ("none", "hflip", "vflip", "both")
+KELVIN_LIMITS = (1500, 15000)  # of a tuning's white points
 
 # The first role that is named wins, so that "chart_dark_room" is a chart.
 ROLE_WORDS = {
@@ -85,7 +86,7 @@ def parse_sensor(given: object) -> str:
 
 
 def parse_kelvin(given: object) -> float:
-    return parse_number(1500, 15000, str(given).strip().rstrip("kK"))
+    return parse_number(*KELVIN_LIMITS, str(given).strip().rstrip("kK"))
 
 
 def parse_distance(text: str) -> float:

@@ -6,12 +6,12 @@ from typing import Any, Sequence
 
 import numpy as np
 
+from .details import CHART, KELVIN_LIMITS
 from .document import ESTIMATED, Entry
 from .shot import Shot
 from .tuning import BY_KELVIN, Tuning, blend, mired, numbers, rounded
 
 SECTION = "white_balance"
-KELVIN_LIMITS = (1500, 15000)
 
 # The IPA's own: the slope beyond the line's ends, and the line of a tuning that has none.
 COOLNESS_PER_MIRED = -0.003
@@ -135,7 +135,7 @@ def group(sightings: list[Sighting], kelvins: list[float]) -> list[Light]:
         members = [sighting for _, sighting in pairs]
         stated = [kelvin for kelvin, each in pairs if each.shot.details.kelvin]
         # Most paper has brighteners that make it blue, so a chart's grey is the better witness.
-        witnesses = [each for each in members if each.shot.details.role == "chart"] or members
+        witnesses = [each for each in members if each.shot.details.role == CHART] or members
         kelvin = mired(np.mean(mired(np.array(stated or [
             kelvin for kelvin, each in pairs if each in witnesses]))))
         lights.append(Light(rounded(kelvin, -1), bool(stated),

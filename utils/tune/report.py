@@ -9,7 +9,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from eval.colorimetry import CHART, luminance
-from eval.report import drawing, head, picture
+from eval.report import PICTURE_WIDTH, drawing, head, picture
 
 from . import chart, paper
 from .calibration import Calibration
@@ -19,7 +19,6 @@ from .shot import CODES, Shot
 from .summary import findings
 from .tuning import COLOURS, Tuning, numbers
 
-PICTURE_WIDTH = 400
 PAPER_LEVEL = 0.5
 
 
