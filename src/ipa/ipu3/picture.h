@@ -64,6 +64,11 @@ struct lattice {
 	struct area area;
 };
 
+static inline size_t lattice_count(const struct lattice *lattice)
+{
+	return (size_t)lattice->width * lattice->height;
+}
+
 /* Linear means with 1 for full scale: after black level and shading, before white balance. */
 struct zones {
 	struct lattice lattice;

@@ -47,7 +47,7 @@ void zone_shading_update(struct zone_shading *shading, const struct shading_tabl
 void shade_zones(struct zone_shading *shading, const struct shading_table *table,
 		 const struct lattice *table_lattice, struct zones *zones)
 {
-	size_t count = (size_t)zones->lattice.width * zones->lattice.height;
+	size_t count = lattice_count(&zones->lattice);
 	float sum = 0;
 
 	zone_shading_update(shading, table, table_lattice, &zones->lattice);

@@ -96,18 +96,29 @@ static inline uint32_t word_at(const uint8_t *bytes, size_t index)
 	return word;
 }
 
-/* A zone is the mean of "merged" by "merged" cells. This vectorises once that is a constant. */
+/* A mean of exactly 0 stays so: it is no measurement of a colour. */
+static inline float mean_of(int32_t sum, float unit, float offset)
+{
+	return sum ? maxf(sum * unit + offset, 0) : 0;
+}
+
+_Static_assert(ZONES_MAX_WIDTH % LANES == 0, "the last row would overrun the zones");
+
+/*
+ * A zone is the mean of "merged" by "merged" cells. This vectorises once that is a constant. Each
+ * row runs on to the end of a vector, and the next row overwrites the excess.
+ */
 static inline void decode_rows(const struct cells *cells, unsigned int merged,
 			       struct zones *restrict zones)
 {
 	size_t width = zones->lattice.width, height = zones->lattice.height;
 	size_t stride = cells->stride_bytes;
-	const float weight = 4.0f / (merged * merged), unit = weight / (4 * 256);
+	const float weight = 1.0f / (merged * merged), unit = weight / 256;
 
 	for (size_t y = 0; y < height; y++) {
 		const uint8_t *row = cells->first + stride * y * merged;
 
-		for (size_t x = 0, at = y * width; x < width; x++, at++) {
+		for (size_t x = 0, at = y * width; x < ROUND_UP(width, LANES); x++, at++) {
 			int32_t gr_and_b = 0, r_and_gb = 0, clipped = 0;
 
 			for (size_t i = 0; i < merged * merged; i++) {
@@ -119,26 +130,13 @@ static inline void decode_rows(const struct cells *cells, unsigned int merged,
 				clipped += word_at(line, 2 * cell + 1) & 0xff;
 			}
 
-			zones->mean[RED][at] = (r_and_gb & 0xffff) * unit;
-			zones->mean[GREEN][at] =
-				((gr_and_b & 0xffff) + (r_and_gb >> 16)) * (unit / 2);
-			zones->mean[BLUE][at] = (gr_and_b >> 16) * unit;
-			zones->clipped[at] = clipped * (weight * (1.0f / (4 * 255)));
+			zones->mean[RED][at] = mean_of(r_and_gb & 0xffff, unit, cells->offset[RED]);
+			zones->mean[GREEN][at] = mean_of((gr_and_b & 0xffff) + (r_and_gb >> 16),
+							 unit / 2, cells->offset[GREEN]);
+			zones->mean[BLUE][at] = mean_of(gr_and_b >> 16, unit, cells->offset[BLUE]);
+			zones->clipped[at] = clipped * (weight / 255);
 		}
 	}
-}
-
-/* A mean of exactly 0 stays so: it is no measurement of a colour. */
-static float add_offset(float *means, size_t count, float offset)
-{
-	float sum = 0;
-
-	for (size_t i = 0; i < count; i++) {
-		means[i] = means[i] > 0 ? maxf(means[i] + offset, 0) : 0;
-		sum += means[i];
-	}
-
-	return sum;
 }
 
 static bool is_full_scale(const float *means, size_t count)
@@ -150,38 +148,42 @@ static bool is_full_scale(const float *means, size_t count)
 	return true;
 }
 
+static void summarise(struct zones *zones)
+{
+	size_t count = lattice_count(&zones->lattice);
+	float red = 0, green = 0, blue = 0, clipped = 0;
+
+	for (size_t i = 0; i < count; i++) {
+		red += zones->mean[RED][i];
+		green += zones->mean[GREEN][i];
+		blue += zones->mean[BLUE][i];
+		clipped += zones->clipped[i];
+	}
+
+	zones->level = green / count;
+	zones->clipped_share = clipped / count;
+	zones->blank = red + green + blue == 0;
+	zones->saturated = zones->clipped_share > 0.98f && minf(red, blue) > 0.9f * count;
+	zones->all_ones = zones->saturated && is_full_scale(zones->mean[GREEN], count);
+}
+
 bool decode_zones(const struct grids *grids, const struct ipu3_uapi_stats_3a *stats,
 		  const float black[4], struct zones *zones)
 {
 	struct cells cells;
-	unsigned int merged, count;
-	float sums[COLOURS], clipped = 0;
 
 	if (!find_cells(grids, stats, black, &cells))
 		return false;
 
-	merged = cells.lattice.width > ZONES_MAX_WIDTH || cells.lattice.height > ZONES_MAX_HEIGHT
-			 ? 2
-			 : 1;
-	zones->lattice = merge_lattice(cells.lattice, merged);
-	count = zones->lattice.width * zones->lattice.height;
-
-	if (merged == 2)
+	if (cells.lattice.width > ZONES_MAX_WIDTH || cells.lattice.height > ZONES_MAX_HEIGHT) {
+		zones->lattice = merge_lattice(cells.lattice, 2);
 		decode_rows(&cells, 2, zones);
-	else
+	} else {
+		zones->lattice = cells.lattice;
 		decode_rows(&cells, 1, zones);
-	for (unsigned int c = 0; c < COLOURS; c++)
-		sums[c] = add_offset(zones->mean[c], count, cells.offset[c]);
-	for (size_t i = 0; i < count; i++)
-		clipped += zones->clipped[i];
+	}
 
-	zones->level = sums[GREEN] / count;
-	zones->clipped_share = clipped / count;
-	zones->blank = sums[RED] + sums[GREEN] + sums[BLUE] == 0;
-	zones->saturated =
-		zones->clipped_share > 0.98f && minf(sums[RED], sums[BLUE]) > 0.9f * count;
-	zones->all_ones = zones->saturated && is_full_scale(zones->mean[GREEN], count);
-
+	summarise(zones);
 	return true;
 }
 
@@ -201,11 +203,9 @@ void decode_luma(const struct grids *grids, const struct ipu3_uapi_stats_3a *sta
 		const uint8_t *row = cells.first + y * cells.stride_bytes;
 
 		for (size_t x = 0; x < cells.lattice.width; x++) {
-			uint32_t means; /* a cell begins with its four */
-			int32_t pairs;
+			uint32_t means = word_at(row, 2 * x);
+			int32_t pairs = (means & EVEN_BYTES) + (means >> 8 & EVEN_BYTES);
 
-			memcpy(&means, row + x * CELL_BYTES, sizeof(means));
-			pairs = (means & 0xff00ff) + (means >> 8 & 0xff00ff);
 			luma->level[y * cells.lattice.width + x] = maxf(
 				((pairs & 0xffff) + (pairs >> 16)) * (1.0f / (4 * 256)) + offset,
 				0);
@@ -213,8 +213,10 @@ void decode_luma(const struct grids *grids, const struct ipu3_uapi_stats_3a *sta
 	}
 }
 
+_Static_assert(IPU3_UAPI_AF_MD_ITEM_SIZE == sizeof(uint32_t), "an AF cell is read as one word");
+
 void decode_detail(const struct grids *grids, const struct ipu3_uapi_stats_3a *stats,
-		   struct detail *detail)
+		   struct detail *restrict detail)
 {
 	const uint8_t *cells = stats->af_raw_buffer.y_table;
 	size_t count = (size_t)grids->focus.x.cells * grids->focus.y.cells;
@@ -226,10 +228,6 @@ void decode_detail(const struct grids *grids, const struct ipu3_uapi_stats_3a *s
 
 	/* Only the first filter's response peaks with focus. The rows need no padding. */
 	detail->lattice = grids_lattice(grids, &grids->focus);
-	for (size_t i = 0; i < count; i++) {
-		uint16_t response;
-
-		memcpy(&response, cells + i * IPU3_UAPI_AF_MD_ITEM_SIZE, sizeof(response));
-		detail->strength[i] = response * (1.0f / UINT16_MAX);
-	}
+	for (size_t i = 0; i < count; i++)
+		detail->strength[i] = (int32_t)(word_at(cells, i) & 0xffff) * (1.0f / UINT16_MAX);
 }

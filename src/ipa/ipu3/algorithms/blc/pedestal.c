@@ -68,7 +68,7 @@ static void undo_corrections(const struct pedestal *pedestal, const struct frame
 {
 	const struct zones *zones = frame->zones;
 	const struct zone_shading *shading = &pedestal->shading;
-	size_t count = (size_t)zones->lattice.width * zones->lattice.height;
+	size_t count = lattice_count(&zones->lattice);
 	float lowest = 5 + frame->measured.gain;
 
 	raw->width = zones->lattice.width;

@@ -212,7 +212,7 @@ static void shading_prepare(void *self, struct context *context, const struct fr
 	shading->place = blend.from + blend.share;
 	shading->strength = strength;
 	shading->falloff_revision = shading->falloff.revision;
-	blend_tables(shading, blend, (size_t)lattice->width * lattice->height);
+	blend_tables(shading, blend, lattice_count(lattice));
 	context->processing.shading = &shading->result;
 }
 
