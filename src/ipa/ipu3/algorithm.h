@@ -63,7 +63,8 @@ struct frame {
 	struct shot measured;
 	bool has_newest_params; /* so context->processing is what it went through */
 	const struct zones *zones;
-	const struct luma_cells *luma; /* empty while face detection is off */
+	const struct zones *last_zones; /* of the frame measured before, or all zeros */
+	const struct luma_cells *luma;	/* empty while face detection is off */
 	const struct detail *detail;
 };
 

@@ -38,7 +38,8 @@ struct ipu3cam_ipa {
 	void *data[ARRAY_SIZE(algorithms)];
 
 	struct grids grids;
-	struct zones zones;
+	struct zones zones[2];
+	unsigned int newest_zones;
 	struct luma_cells luma;
 	bool stats_lack_shading;
 	struct zone_shading zone_shading;
@@ -154,6 +155,7 @@ static void report_shot(const struct sensor *sensor, const struct frame *frame)
 static void measure(struct ipu3cam_ipa *ipa, struct frame *frame,
 		    const struct ipu3_uapi_stats_3a *stats)
 {
+	struct zones *zones = &ipa->zones[!ipa->newest_zones];
 	struct context *context = &ipa->context;
 
 	frame->measured = sensor_shot(&context->sensor, &frame->input->measured);
@@ -165,12 +167,12 @@ static void measure(struct ipu3cam_ipa *ipa, struct frame *frame,
 	}
 
 	if (shows_test_pattern(&frame->next_controls) ||
-	    !decode_zones(&ipa->grids, stats, context->processing.black, &ipa->zones))
+	    !decode_zones(&ipa->grids, stats, context->processing.black, zones))
 		return;
 
 	if (ipa->stats_lack_shading && context->processing.shading)
 		shade_zones(&ipa->zone_shading, context->processing.shading,
-			    &context->shading_lattice, &ipa->zones);
+			    &context->shading_lattice, zones);
 
 	decode_detail(&ipa->grids, stats, &ipa->detail);
 	ipa->luma.lattice = (struct lattice){ 0 };
@@ -178,7 +180,9 @@ static void measure(struct ipu3cam_ipa *ipa, struct frame *frame,
 		decode_luma(&ipa->grids, stats, context->processing.black, &ipa->luma);
 
 	frame->has_newest_params = frame->input->measured_params_id == ipa->params_id;
-	frame->zones = &ipa->zones;
+	frame->zones = zones;
+	frame->last_zones = &ipa->zones[ipa->newest_zones];
+	ipa->newest_zones = !ipa->newest_zones;
 	frame->luma = &ipa->luma;
 	frame->detail = &ipa->detail;
 

@@ -15,7 +15,6 @@ struct denoise {
 	struct curve temporal;
 	struct curve chroma;
 
-	float last_green[ZONES_MAX];
 	unsigned int still_frames;
 };
 
@@ -33,16 +32,14 @@ static void denoise_read(void *self, struct yaml_value *section)
 
 static void denoise_measure(void *self, struct context *context, const struct frame *frame)
 {
-	size_t count = (size_t)frame->zones->lattice.width * frame->zones->lattice.height;
-	const float *green = frame->zones->mean[GREEN];
+	size_t count = lattice_count(&frame->zones->lattice);
+	const float *green = frame->zones->mean[GREEN], *last = frame->last_zones->mean[GREEN];
 	struct denoise *denoise = self;
 	unsigned int moved = 0;
 
 	for (size_t i = 0; i < count; i++)
-		moved += fabsf(green[i] - denoise->last_green[i]) >
-			 MOVED_SHARE * green[i] + MOVED_LEVEL;
+		moved += fabsf(green[i] - last[i]) > MOVED_SHARE * green[i] + MOVED_LEVEL;
 
-	memcpy(denoise->last_green, green, count * sizeof(*green));
 	denoise->still_frames =
 		moved >= MOVING_ZONES ? 0 : MIN(denoise->still_frames + 1, STILL_FRAMES);
 }

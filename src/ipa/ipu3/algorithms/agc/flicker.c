@@ -41,7 +41,6 @@ struct flicker {
 
 	struct ipu3cam_ipa_settings last_settings;
 	uint64_t last_time_ns;
-	float last_green[ZONES_MAX];
 };
 
 static void flicker_read(void *self, struct yaml_value *section)
@@ -74,45 +73,46 @@ static float phase_at(uint64_t time_ns, uint32_t frequency_hz)
 	return (float)(time_ns % second_ns * frequency_hz % second_ns) * (2 * M_PI / second_ns);
 }
 
-/* Gives each zone's relative change since the last frame, and each column's mean square. */
-static void zone_changes(struct flicker *flicker, const struct zones *zones,
-			 float *restrict changes, float *restrict column_energy)
+/*
+ * Gives each zone's relative change since the last frame, and each column's weight. Bands cross
+ * every column, so the stillest columns show them best. Rows run on to the end of a vector, in
+ * columns of no weight.
+ */
+static void zone_changes(const struct frame *frame, float changes[restrict][ZONES_MAX_WIDTH],
+			 float *restrict weights)
 {
-	size_t width = zones->lattice.width, height = zones->lattice.height;
-	const float *green = zones->mean[GREEN];
-	const float *last = flicker->last_green;
+	size_t width = frame->zones->lattice.width, height = frame->zones->lattice.height;
+	float energy[ZONES_MAX_WIDTH] = { 0 };
 
 	for (size_t row = 0; row < height; row++) {
-		for (size_t x = 0; x < width; x++) {
-			size_t i = row * width + x;
+		const float *green = &frame->zones->mean[GREEN][row * width];
+		const float *last = &frame->last_zones->mean[GREEN][row * width];
 
+		for (size_t x = 0; x < ROUND_UP(width, LANES); x++) {
 			/* The constant keeps the rounding in dark zones from counting. */
-			changes[i] = 2 * (green[i] - last[i]) / (green[i] + last[i] + 0.02f);
-			column_energy[x] += changes[i] * changes[i] / height;
+			changes[row][x] = 2 * (green[x] - last[x]) / (green[x] + last[x] + 0.02f);
+			energy[x] += changes[row][x] * changes[row][x];
 		}
 	}
-	memcpy(flicker->last_green, green, width * height * sizeof(*green));
+
+	for (size_t x = 0; x < width; x++)
+		weights[x] = 1 / (energy[x] / height + COLUMN_MOTION * COLUMN_MOTION);
 }
 
-/*
- * Gives each row's change, less the change of the whole. Bands cross every column, so the stillest
- * columns show them best.
- */
-static void row_changes(struct flicker *flicker, const struct zones *zones, float *rows)
+/* Gives each row's change, less the change of the whole. */
+static void row_changes(const struct frame *frame, float *rows)
 {
-	size_t width = zones->lattice.width, height = zones->lattice.height;
-	float changes[ZONES_MAX], columns[ZONES_MAX_WIDTH] = { 0 };
+	size_t width = frame->zones->lattice.width, height = frame->zones->lattice.height;
+	float changes[ZONES_MAX_HEIGHT][ZONES_MAX_WIDTH], columns[ZONES_MAX_WIDTH] = { 0 };
 	float mean = 0;
 
-	zone_changes(flicker, zones, changes, columns);
-	for (size_t x = 0; x < width; x++)
-		columns[x] = 1 / (columns[x] + COLUMN_MOTION * COLUMN_MOTION);
+	zone_changes(frame, changes, columns);
 
 	for (size_t row = 0; row < height; row++) {
-		const float *change = &changes[row * width];
+		const float *change = changes[row];
 		float sum = 0, total = 0;
 
-		for (size_t x = 0; x < width; x++) {
+		for (size_t x = 0; x < ROUND_UP(width, LANES); x++) {
 			float weight =
 				columns[x] / (change[x] * change[x] + ZONE_MOTION * ZONE_MOTION);
 
@@ -133,15 +133,15 @@ static bool detect_bands(struct wave_sums *evidence, const float *changes, unsig
 			 float row_phase, float frame_phase, float frame_motion)
 {
 	float complex response = 1 - cexpf(-I * frame_motion);
-	float complex step = cexpf(-I * row_phase);
-	float complex phasor = cexpf(-I * frame_phase);
-	float complex wave = 0;
+	float complex step, phasor, wave = 0;
 	float motion = cabsf(response);
 	float energy = 0, amplitude;
 
 	if (motion < MIN_MOTION)
 		return false;
 
+	step = cexpf(-I * row_phase);
+	phasor = cexpf(-I * frame_phase);
 	for (unsigned int row = 0; row < rows; row++, phasor *= step) {
 		wave += changes[row] * phasor;
 		energy += changes[row] * changes[row];
@@ -182,7 +182,8 @@ static void flicker_measure(void *self, struct context *context, const struct fr
 			  time_ns > flicker->last_time_ns;
 	bool same_gain = settings->gain_code == flicker->last_settings.gain_code;
 
-	row_changes(flicker, frame->zones, changes);
+	if (same_phase && same_gain)
+		row_changes(frame, changes);
 
 	for (unsigned int i = 0; i < MAINS_KINDS; i++) {
 		uint32_t hz = frequencies_hz[i];
