@@ -268,8 +268,10 @@ static void focus_measure(void *self, struct context *context, const struct fram
 
 	if (focus->phase == ARRIVING && (int32_t)(number - focus->arrival_frame) >= 0)
 		rest(focus);
-	if (focus->phase == RESTING)
+	if (focus->phase == RESTING) {
+		focus_view_read_layout(&view, frame->zones);
 		watch(focus, context, &view);
+	}
 	if (focus->phase == WAITING)
 		wait_to_scan(focus, context, &view);
 	if (focus->phase == SCANNING)

@@ -165,18 +165,18 @@ enum aim focus_meter_aim(struct focus_meter *meter, const struct context *contex
 	return was_ready ? aim : AIM_SAME;
 }
 
-static void read_layout(const struct zones *zones, float layout[LAYOUT_SIZE])
+void focus_view_read_layout(struct focus_view *view, const struct zones *zones)
 {
 	size_t width = zones->lattice.width, height = zones->lattice.height;
 	float scale = 1 / maxf(zones->level * width * height, 1e-6f);
 
 	for (size_t band = 0; band < LAYOUT_SIDE; band++) {
 		float columns[ZONES_MAX_WIDTH] = { 0 };
-		float *parts = &layout[band * LAYOUT_SIDE];
+		float *parts = &view->layout[band * LAYOUT_SIDE];
 
 		for (size_t y = band * height / LAYOUT_SIDE; y < (band + 1) * height / LAYOUT_SIDE;
 		     y++)
-			for (size_t x = 0; x < width; x++)
+			for (size_t x = 0; x < ROUND_UP(width, LANES); x++)
 				columns[x] += zones->mean[GREEN][y * width + x];
 
 		for (size_t part = 0; part < LAYOUT_SIDE; part++) {
@@ -193,8 +193,8 @@ void focus_meter_read(const struct focus_meter *meter, const struct frame *frame
 {
 	const struct detail *detail = frame->detail;
 	const struct zones *zones = frame->zones;
-	size_t cells = (size_t)detail->lattice.width * detail->lattice.height;
-	size_t count = (size_t)zones->lattice.width * zones->lattice.height;
+	size_t cells = lattice_count(&detail->lattice);
+	size_t count = lattice_count(&zones->lattice);
 	float energy = 0, level = 0, clipped = 0;
 
 	/* Squaring lets the cells with detail outweigh those with only noise. */
@@ -213,7 +213,6 @@ void focus_meter_read(const struct focus_meter *meter, const struct frame *frame
 	view->exposure_s = shot_total_s(frame->measured);
 	view->gain = frame->measured.gain;
 	view->face = meter->face_now;
-	read_layout(zones, view->layout);
 }
 
 /* The share of the light that has moved. */

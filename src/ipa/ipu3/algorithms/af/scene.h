@@ -47,8 +47,10 @@ enum aim {
 enum aim focus_meter_aim(struct focus_meter *meter, const struct context *context, bool is_scanning,
 			 const struct frame *frame);
 
+/* Reads all but the layout, which only the watch needs. */
 void focus_meter_read(const struct focus_meter *meter, const struct frame *frame,
 		      struct focus_view *view);
+void focus_view_read_layout(struct focus_view *view, const struct zones *zones);
 
 /*
  * "tolerance" is the share by which the score may change, and "face_tolerance" that by which it may
