@@ -63,6 +63,16 @@ struct sums {
 	float wxy[FALLOFF_AXES];
 };
 
+/*
+ * The colour tolerances start wide, to find large errors, and narrow as the strictness rises to 1.
+ * The early passes only steer the later ones, so they skip rows, and sum the frame as one block.
+ */
+static const struct pass {
+	float strictness;
+	unsigned int row_step;
+	unsigned int side; /* in blocks */
+} passes[] = { { 0.01f, 2, 1 }, { 0.05f, 2, 1 }, { 0.25f, 2, 1 }, { 1, 1, 1 }, { 1, 1, SIDE } };
+
 struct fit {
 	size_t width;
 	size_t height;
@@ -71,8 +81,7 @@ struct fit {
 	float usable[ZONES_MAX];
 	float rounding[ZONES_MAX]; /* the stops of colour that one step of the means can make */
 
-	/* The colour tolerances start wide and narrow as this rises to 1, to find large errors. */
-	float strictness;
+	const struct pass *pass;
 	float excess[FALLOFF_AXES]; /* at the corners */
 	struct sums blocks[DIRECTIONS][BLOCKS];
 };
@@ -150,7 +159,7 @@ static void add_pairs(const struct fit *fit, size_t first, size_t end, size_t st
 		float colour_misfit =
 			misfit(cool - excess[FALLOFF_COOL] * x, fit->rounding[i], COOL_TOLERANCE) +
 			misfit(tint - excess[FALLOFF_TINT] * x, fit->rounding[i], TINT_TOLERANCE);
-		float cost = 1 + fit->strictness * colour_misfit +
+		float cost = 1 + fit->pass->strictness * colour_misfit +
 			     misfit(green - excess[FALLOFF_GREEN] * x, 0, BRIGHTNESS_TOLERANCE);
 		float weight = fit->usable[i] * fit->usable[i + step] / (cost * cost);
 
@@ -182,13 +191,14 @@ static void sum_blocks(struct fit *fit, enum direction direction)
 	size_t rows = fit->height - (direction == DOWN ? PAIR_DISTANCE : 0);
 	size_t step = PAIR_DISTANCE * (direction == ACROSS ? 1 : fit->width);
 	struct sums *blocks = fit->blocks[direction];
+	size_t side = fit->pass->side;
 
 	memset(blocks, 0, sizeof(fit->blocks[direction]));
-	for (size_t row = 0; row < rows; row++)
-		for (size_t block = 0; block < SIDE; block++)
-			add_pairs(fit, row * fit->width + block * columns / SIDE,
-				  row * fit->width + (block + 1) * columns / SIDE, step,
-				  &blocks[row * SIDE / rows * SIDE + block]);
+	for (size_t row = 0; row < rows; row += fit->pass->row_step)
+		for (size_t block = 0; block < side; block++)
+			add_pairs(fit, row * fit->width + block * columns / side,
+				  row * fit->width + (block + 1) * columns / side, step,
+				  &blocks[row * side / rows * side + block]);
 }
 
 /* Subtracting the means takes out any slope of the light in this direction. */
@@ -241,7 +251,7 @@ static void add_disagreement(const struct fit *fit, struct regression part, floa
  */
 static float black_error_variance(const struct zones *zones)
 {
-	size_t count = (size_t)zones->lattice.width * zones->lattice.height;
+	size_t count = lattice_count(&zones->lattice);
 	float red = 0, blue = 0, stops;
 
 	for (size_t i = 0; i < count; i++) {
@@ -256,13 +266,11 @@ static float black_error_variance(const struct zones *zones)
 /* Iteratively reweighted least squares. */
 static void solve(struct fit *fit)
 {
-	static const float strictness[] = { 0.01f, 0.05f, 0.25f, 1, 1 };
-
 	memset(fit->excess, 0, sizeof(fit->excess));
-	for (size_t i = 0; i < ARRAY_SIZE(strictness); i++) {
+	for (size_t i = 0; i < ARRAY_SIZE(passes); i++) {
 		struct regression whole;
 
-		fit->strictness = strictness[i];
+		fit->pass = &passes[i];
 		sum_blocks(fit, ACROSS);
 		sum_blocks(fit, DOWN);
 		whole = regress(fit, ALL_BLOCKS, ALL_BLOCKS);
@@ -291,7 +299,7 @@ void falloff_fit(const struct zones *zones, const float *profile, const float co
 		 struct evidence lack[FALLOFF_AXES])
 {
 	float disagreement[FALLOFF_AXES] = { 0 }, pairs = 0, black_variance, doubt;
-	struct fit fit = { 0 };
+	struct fit fit;
 
 	memset(lack, 0, FALLOFF_AXES * sizeof(*lack));
 	fit.width = zones->lattice.width;

@@ -4,11 +4,11 @@
 #define BLOCK_COLUMNS 4
 #define BLOCK_ROWS 3
 
-/* A new view is sampled often. Later samples are rare, and mainly detect the next view. */
+/* A new view is sampled often, then seldom, and at last only watched for the next view. */
 #define EAGER_SAMPLES 4
 #define EAGER_INTERVAL 8
 #define IDLE_INTERVAL 32
-#define SAMPLES_AVERAGED 16
+#define MAX_SAMPLES 16
 
 #define NEW_LAYOUT_STOPS 0.25f
 #define NEW_LIGHT_MIREDS 50
@@ -73,9 +73,12 @@ bool views_sample(struct views *views, const struct context *context, const stru
 		views->samples = 0;
 	}
 
-	views->samples = MIN(views->samples + 1, SAMPLES_AVERAGED);
 	views->frames_to_skip =
-		(views->samples < EAGER_SAMPLES ? EAGER_INTERVAL : IDLE_INTERVAL) - 1;
+		(views->samples + 1 < EAGER_SAMPLES ? EAGER_INTERVAL : IDLE_INTERVAL) - 1;
+	if (views->samples == MAX_SAMPLES)
+		return false;
+
+	views->samples++;
 	return true;
 }
 
