@@ -368,6 +368,25 @@ TEST(Metering, ModesWeighTheCentreMoreOrLess)
 	EXPECT_GT(matrix, 1.1 * centre_weighted);
 }
 
+TEST(Metering, SeesLightMoveThoughTheFramesLevelStaysTheSame)
+{
+	Camera camera;
+	auto lit_left_of = [](double edge, double width) {
+		return [=](double x, double y) {
+			return flat(x < edge && x > edge - width ? 0.4 : 0.1)(x, y);
+		};
+	};
+
+	/* Each is eight zones wide. */
+	camera.scene.surface = lit_left_of(256 / 1296.0, 256 / 1296.0);
+	double exposure_s = camera.run(30).exposure_s();
+	float lux = camera.output.measured.lux;
+
+	camera.scene.surface = lit_left_of(768 / 1296.0, 256 / 1296.0);
+	ASSERT_NEAR(camera.run(1).measured.lux, lux, 0.005 * lux);
+	EXPECT_LT(camera.run(15).exposure_s(), 0.9 * exposure_s);
+}
+
 TEST(Metering, LuxFollowsTheLightAndNotTheExposure)
 {
 	Options options;

@@ -31,6 +31,10 @@
 #define GUARD_OFF 0.04f
 #define GUARD_STEP 0.75f
 
+/* While the frame's level stays within this share, a metering serves for several frames. */
+#define STEADY_LEVEL 0.01f
+#define FRAMES_PER_METERING 4
+
 /* One histogram holds four sums, so that a zone costs one vector addition. */
 enum lane {
 	WEIGHTED, /* by the metering mode */
@@ -43,6 +47,14 @@ struct constraint {
 	float highlight_stops; /* the most that is taken off to save highlights */
 	float shadow_stops;    /* the most that is added for shadows */
 	float backlight_stops; /* and for a backlit subject */
+};
+
+/* What the last metering was made from. */
+struct conditions {
+	float exposure_s;
+	float level;
+	int32_t constraint_mode;
+	unsigned int frames_left;
 };
 
 struct metering {
@@ -58,10 +70,16 @@ struct metering {
 	float subject_weights[ZONES_MAX];
 
 	lanes histogram[BINS];
-	float roots[BINS];	  /* of the mean luma in each bin */
-	float likely_roots[BINS]; /* the same, with a guess at what clipping hides */
-	float white_backdrop;	  /* from 0 to 1, as much of the frame clips in every colour */
+	float below[LANES][BINS + 1]; /* the sum of the bins before each */
+	float roots[BINS];	      /* of the mean luma in each bin */
+	float likely_roots[BINS];     /* the same, with a guess at what clipping hides */
+	float white_backdrop;	      /* from 0 to 1, as much of the frame clips in every colour */
 	bool guarding;
+
+	struct conditions conditions;
+	struct scene_metering scene;
+	float shadows; /* these two before any gain */
+	float highlights;
 	struct face_metering faces;
 };
 
@@ -152,7 +170,7 @@ static float zone_luma(float red, float green, float blue, float clipped, float 
 
 static void find_lumas(const struct zones *zones, const float gain[COLOURS], float *restrict lumas)
 {
-	size_t count = (size_t)zones->lattice.width * zones->lattice.height;
+	size_t count = lattice_count(&zones->lattice);
 	float red_gain = gain[RED], blue_gain = gain[BLUE];
 	float clipped_share = zones->clipped_share;
 
@@ -165,10 +183,11 @@ static void find_lumas(const struct zones *zones, const float gain[COLOURS], flo
 static void fill_histogram(struct metering *metering, const struct zones *zones,
 			   const float gain[COLOURS])
 {
-	size_t count = (size_t)zones->lattice.width * zones->lattice.height;
+	size_t count = lattice_count(&zones->lattice);
 	const int32_t first_bits = float_bits(LOWEST_LUMA);
 	float lumas[ZONES_MAX], roots[ZONES_MAX];
 	float share = 1.0f / count;
+	lanes sums = { 0 };
 
 	find_lumas(zones, gain, lumas);
 	for (size_t i = 0; i < count; i++)
@@ -184,19 +203,24 @@ static void fill_histogram(struct metering *metering, const struct zones *zones,
 	for (size_t bin = 0; bin < BINS; bin++)
 		metering->roots[bin] = metering->histogram[bin][ROOT] /
 				       maxf(metering->histogram[bin][WEIGHTED], 1e-30f);
+
+	for (size_t bin = 0; bin < BINS; bin++) {
+		for (unsigned int lane = 0; lane < LANES; lane++)
+			metering->below[lane][bin] = sums[lane];
+		sums += metering->histogram[bin];
+	}
+	for (unsigned int lane = 0; lane < LANES; lane++)
+		metering->below[lane][BINS] = sums[lane];
 }
 
 static float band_of(const struct metering *metering, const float roots[BINS], enum lane lane,
 		     float from, float to)
 {
-	float below = 0, sum = 0;
+	const float *below = metering->below[lane];
+	float sum = 0;
 
-	for (size_t bin = 0; bin < BINS && below < to; bin++) {
-		float above = below + metering->histogram[bin][lane];
-
-		sum += maxf(minf(above, to) - maxf(below, from), 0) * roots[bin];
-		below = above;
-	}
+	for (size_t bin = 0; bin < BINS; bin++)
+		sum += maxf(minf(below[bin + 1], to) - maxf(below[bin], from), 0) * roots[bin];
 
 	sum /= to - from;
 	return maxf(sum * sum, LOWEST_LUMA);
@@ -216,8 +240,7 @@ static float band_level(const struct metering *metering, enum lane lane, float f
 static void guess_hidden_light(struct metering *metering, const struct zones *zones,
 			       const float gain[COLOURS], bool infrared)
 {
-	/* An infrared subject is held just under white. Taking that for a lamp makes the AGC hunt.
-	 */
+	/* An infrared subject is held just under white, and must not be taken for a lamp. */
 	float nearly_white = infrared ? 0.95f : 0.8f;
 	float white_root = sqrtf(zone_luma(gain[RED], 1, gain[BLUE], 1, zones->clipped_share));
 	float stands_out = rampf(band_level(metering, WHOLE, 0.4f, 0.6f), 0.75f, 0.3f);
@@ -309,7 +332,7 @@ static float constrain(const struct metering *metering, const struct constraint 
 /* Backs off while too much of the subject is clipped, and does not return while some is. */
 static float guard_saturation(struct metering *metering, const struct zones *zones, float gain)
 {
-	size_t count = (size_t)zones->lattice.width * zones->lattice.height;
+	size_t count = lattice_count(&zones->lattice);
 	float clipped = 0;
 
 	for (size_t i = 0; i < count; i++)
@@ -337,29 +360,12 @@ static float gain_for_room(const struct context *context, const struct zones *zo
 	return MID_GREY / maxf(zones->level, LOWEST_LUMA) * context->lux / ROOM_LUX;
 }
 
-static float limit_by_faces(struct metering *metering, struct context *context,
-			    const struct frame *frame, float gain, float target)
-{
-	struct scene_metering scene = {
-		.gain = gain,
-		.target = target,
-		.mean = band_level(metering, WHOLE, 0, 1),
-		.highlights = band_level(metering, WHOLE, 0.88f, 0.95f),
-		.backlight_stops = metering->constraints[frame->sensor_controls.constraint_mode]
-					   .backlight_stops,
-	};
-
-	return face_metering_apply(&metering->faces, context, frame, &scene);
-}
-
-static void metering_measure(void *self, struct context *context, const struct frame *frame)
+static void meter_scene(struct metering *metering, struct context *context,
+			const struct frame *frame)
 {
 	const struct ipu3cam_controls *controls = &frame->sensor_controls;
+	const struct constraint *constraint = &metering->constraints[controls->constraint_mode];
 	bool infrared = context->sensor.mode.bayer_order == IPU3CAM_BAYER_MONO;
-	float exposure_s = shot_total_s(frame->measured);
-	struct metered *metered = &context->metered;
-	struct metering *metering = self;
-	float room_gain = gain_for_room(context, frame->zones);
 	float target = metering->target.y[0];
 	float gain;
 
@@ -369,22 +375,56 @@ static void metering_measure(void *self, struct context *context, const struct f
 
 	gain = gain_for_level(metering, target);
 	if (metering->target.count > 1) {
-		target = curve_at(&metering->target, exposure_s * gain);
+		target = curve_at(&metering->target, shot_total_s(frame->measured) * gain);
 		gain = gain_for_level(metering, target);
 	}
 
 	if (infrared)
 		gain = guard_saturation(metering, frame->zones, gain);
 	else if (controls->metering_mode != IPU3CAM_METERING_SPOT)
-		gain = constrain(metering, &metering->constraints[controls->constraint_mode], gain,
-				 room_gain);
+		gain = constrain(metering, constraint, gain, gain_for_room(context, frame->zones));
 
-	gain = limit_by_faces(metering, context, frame, gain, target);
+	metering->scene = (struct scene_metering){
+		.gain = gain,
+		.target = target,
+		.mean = band_level(metering, WHOLE, 0, 1),
+		.highlights = band_level(metering, WHOLE, 0.88f, 0.95f),
+		.backlight_stops = constraint->backlight_stops,
+	};
+	metering->shadows = band_level(metering, WHOLE, 0, 0.25f);
+	metering->highlights = band_level(metering, WHOLE, 0.95f, 1);
+	context->metered.burnout_gain = gain_for_level(metering, BURNOUT_LEVEL);
+}
 
-	metered->gain = gain;
-	metered->burnout_gain = gain_for_level(metering, BURNOUT_LEVEL);
-	metered->shadows = band_level(metering, WHOLE, 0, 0.25f) * gain;
-	metered->highlights = band_level(metering, WHOLE, 0.95f, 1) * gain;
+static bool last_metering_holds(const struct metering *metering, const struct frame *frame)
+{
+	const struct conditions *last = &metering->conditions;
+
+	return last->frames_left && shot_total_s(frame->measured) == last->exposure_s &&
+	       fabsf(frame->zones->level - last->level) < STEADY_LEVEL * last->level &&
+	       frame->sensor_controls.metering_mode == (int32_t)metering->mode &&
+	       frame->sensor_controls.constraint_mode == last->constraint_mode;
+}
+
+static void metering_measure(void *self, struct context *context, const struct frame *frame)
+{
+	struct metered *metered = &context->metered;
+	struct metering *metering = self;
+
+	if (!last_metering_holds(metering, frame)) {
+		meter_scene(metering, context, frame);
+		metering->conditions = (struct conditions){
+			.exposure_s = shot_total_s(frame->measured),
+			.level = frame->zones->level,
+			.constraint_mode = frame->sensor_controls.constraint_mode,
+			.frames_left = FRAMES_PER_METERING,
+		};
+	}
+	metering->conditions.frames_left--;
+
+	metered->gain = face_metering_apply(&metering->faces, context, frame, &metering->scene);
+	metered->shadows = metering->shadows * metered->gain;
+	metered->highlights = metering->highlights * metered->gain;
 }
 
 const struct algorithm metering_algorithm = {
