@@ -9,6 +9,7 @@ ipa_sources = ipa_memory_sources + files(
   'algorithms/agc/agc.c',
   'algorithms/agc/face_metering.c',
   'algorithms/agc/flicker.c',
+  'algorithms/agc/histogram.c',
   'algorithms/agc/lux.c',
   'algorithms/agc/metering.c',
   'algorithms/agc/settings.c',

@@ -8,19 +8,11 @@
 #include "algorithm.h"
 #include "curve.h"
 #include "face_metering.h"
-
-#define STOP_BINS_LOG2 3
-#define LOWEST_STOP (-12)
-#define BINS ((2 - LOWEST_STOP) << STOP_BINS_LOG2)
-#define LOWEST_LUMA (1.0f / (1 << -LOWEST_STOP))
-#define HIGHEST_LUMA 3.9f
+#include "histogram.h"
 
 #define CONSTRAINT_MODES (IPU3CAM_CONSTRAINT_SHADOWS + 1)
 
 #define BURNOUT_LEVEL 0.9f
-
-/* How far beyond its reading a small patch of pure white is taken to be. */
-#define HIDDEN_STOPS 1.5f
 
 /* The limits on lifting a backlit subject. */
 #define HIGHEST_MID_TONES 0.33f
@@ -34,14 +26,6 @@
 /* While the frame's level stays within this share, a metering serves for several frames. */
 #define STEADY_LEVEL 0.01f
 #define FRAMES_PER_METERING 4
-
-/* One histogram holds four sums, so that a zone costs one vector addition. */
-enum lane {
-	WEIGHTED, /* by the metering mode */
-	ROOT,	  /* the same, times the square root of luma */
-	SUBJECT,
-	WHOLE,
-};
 
 struct constraint {
 	float highlight_stops; /* the most that is taken off to save highlights */
@@ -66,14 +50,8 @@ struct metering {
 
 	struct lattice lattice;
 	enum ipu3cam_metering_mode mode;
-	float weights[ZONES_MAX];
-	float subject_weights[ZONES_MAX];
-
-	lanes histogram[BINS];
-	float below[LANES][BINS + 1]; /* the sum of the bins before each */
-	float roots[BINS];	      /* of the mean luma in each bin */
-	float likely_roots[BINS];     /* the same, with a guess at what clipping hides */
-	float white_backdrop;	      /* from 0 to 1, as much of the frame clips in every colour */
+	struct zone_weights weights;
+	struct histogram histogram;
 	bool guarding;
 
 	struct conditions conditions;
@@ -144,153 +122,26 @@ static void update_weights(struct metering *metering, const struct lattice *latt
 
 	metering->mode = mode;
 	metering->lattice = *lattice;
-	fill_weights(metering->subject_weights, lattice, 0.16f, 0.28f, 0);
+	fill_weights(metering->weights.subject, lattice, 0.16f, 0.28f, 0);
 
 	/* An infrared emitter lights the face alone, and the background stays black. */
 	if (mode == IPU3CAM_METERING_SPOT)
-		fill_weights(metering->weights, lattice, 0.08f, 0.11f, 1e-6f);
+		fill_weights(metering->weights.mode, lattice, 0.08f, 0.11f, 1e-6f);
 	else if (mode == IPU3CAM_METERING_MATRIX)
-		fill_weights(metering->weights, lattice, 1, 1, 1000);
+		fill_weights(metering->weights.mode, lattice, 1, 1, 1000);
 	else if (infrared)
-		fill_weights(metering->weights, lattice, 0.22f, 0.3f, 1e-4f);
+		fill_weights(metering->weights.mode, lattice, 0.22f, 0.3f, 1e-4f);
 	else
-		fill_weights(metering->weights, lattice, 0.55f, 0.65f, 0.15f);
-}
-
-/* Where green has clipped, red and blue, which are weaker, may still tell how bright it is. */
-static float zone_luma(float red, float green, float blue, float clipped, float clipped_share)
-{
-	/* The more of the frame is clipped, the further beyond full scale that part must be. */
-	float beyond = 0.5f * clipped_share * clipped_share;
-
-	green = lerpf(green, maxf(green, minf(red, blue)), clipped);
-	return clampf((0.3f * red + 0.59f * green + 0.11f * blue) * (1 + beyond * clipped),
-		      LOWEST_LUMA, HIGHEST_LUMA);
-}
-
-static void find_lumas(const struct zones *zones, const float gain[COLOURS], float *restrict lumas)
-{
-	size_t count = lattice_count(&zones->lattice);
-	float red_gain = gain[RED], blue_gain = gain[BLUE];
-	float clipped_share = zones->clipped_share;
-
-	for (size_t i = 0; i < count; i++)
-		lumas[i] = zone_luma(zones->mean[RED][i] * red_gain, zones->mean[GREEN][i],
-				     zones->mean[BLUE][i] * blue_gain, zones->clipped[i],
-				     clipped_share);
-}
-
-static void fill_histogram(struct metering *metering, const struct zones *zones,
-			   const float gain[COLOURS])
-{
-	size_t count = lattice_count(&zones->lattice);
-	const int32_t first_bits = float_bits(LOWEST_LUMA);
-	float lumas[ZONES_MAX], roots[ZONES_MAX];
-	float share = 1.0f / count;
-	lanes sums = { 0 };
-
-	find_lumas(zones, gain, lumas);
-	for (size_t i = 0; i < count; i++)
-		roots[i] = sqrtf(lumas[i]) * metering->weights[i];
-
-	/* A float's exponent and first few bits are its logarithm, near enough. */
-	memset(metering->histogram, 0, sizeof(metering->histogram));
-	for (size_t i = 0; i < count; i++)
-		metering->histogram[(float_bits(lumas[i]) - first_bits) >> (23 - STOP_BINS_LOG2)] +=
-			(lanes){ metering->weights[i], roots[i], metering->subject_weights[i],
-				 share };
-
-	for (size_t bin = 0; bin < BINS; bin++)
-		metering->roots[bin] = metering->histogram[bin][ROOT] /
-				       maxf(metering->histogram[bin][WEIGHTED], 1e-30f);
-
-	for (size_t bin = 0; bin < BINS; bin++) {
-		for (unsigned int lane = 0; lane < LANES; lane++)
-			metering->below[lane][bin] = sums[lane];
-		sums += metering->histogram[bin];
-	}
-	for (unsigned int lane = 0; lane < LANES; lane++)
-		metering->below[lane][BINS] = sums[lane];
-}
-
-static float band_of(const struct metering *metering, const float roots[BINS], enum lane lane,
-		     float from, float to)
-{
-	const float *below = metering->below[lane];
-	float sum = 0;
-
-	for (size_t bin = 0; bin < BINS; bin++)
-		sum += maxf(minf(below[bin + 1], to) - maxf(below[bin], from), 0) * roots[bin];
-
-	sum /= to - from;
-	return maxf(sum * sum, LOWEST_LUMA);
-}
-
-/* The level of the zones between two quantiles. */
-static float band_level(const struct metering *metering, enum lane lane, float from, float to)
-{
-	return band_of(metering, metering->roots, lane, from, to);
-}
-
-/*
- * What clips in every colour while the mid-tones are far from it is sky or a lamp, and is seldom
- * only just too bright. Taken at its reading, it would make each cut of the exposure fall short. A
- * large area may be a mere wall, so it gets no such guess.
- */
-static void guess_hidden_light(struct metering *metering, const struct zones *zones,
-			       const float gain[COLOURS], bool infrared)
-{
-	/* An infrared subject is held just under white, and must not be taken for a lamp. */
-	float nearly_white = infrared ? 0.95f : 0.8f;
-	float white_root = sqrtf(zone_luma(gain[RED], 1, gain[BLUE], 1, zones->clipped_share));
-	float stands_out = rampf(band_level(metering, WHOLE, 0.4f, 0.6f), 0.75f, 0.3f);
-	float whiteness[BINS], white_share = 0, hidden;
-
-	for (size_t bin = 0; bin < BINS; bin++) {
-		whiteness[bin] = rampf(metering->roots[bin] / white_root, nearly_white, 0.97f);
-		white_share += whiteness[bin] * metering->histogram[bin][WHOLE];
-	}
-
-	metering->white_backdrop = rampf(white_share, 0.2f, 0.27f);
-	hidden = (exp2f(HIDDEN_STOPS / 2) - 1) * stands_out * (1 - metering->white_backdrop);
-	for (size_t bin = 0; bin < BINS; bin++)
-		metering->likely_roots[bin] = metering->roots[bin] * (1 + hidden * whiteness[bin]);
-}
-
-/* The gain that brings the weighted mean to a level, given that nothing can pass white. */
-static float gain_for_level(const struct metering *metering, float level)
-{
-	const float *roots = metering->likely_roots;
-	float wanted = sqrtf(level);
-	float sum = 0, root_gain;
-
-	for (size_t bin = 0; bin < BINS; bin++)
-		sum += metering->histogram[bin][WEIGHTED] * roots[bin];
-
-	root_gain = wanted / sum;
-	for (size_t bin = BINS - 1; bin > 0; bin--) {
-		float weight = metering->histogram[bin][WEIGHTED];
-
-		if (weight == 0)
-			continue;
-		if (roots[bin] * root_gain <= 1)
-			break;
-
-		wanted -= weight;
-		sum -= weight * roots[bin];
-		root_gain = maxf(root_gain, wanted / maxf(sum, 1e-4f));
-	}
-
-	return root_gain * root_gain;
+		fill_weights(metering->weights.mode, lattice, 0.55f, 0.65f, 0.15f);
 }
 
 /* From 0 to 1, as a good part of the frame comes to outshine the subject. */
-static float backlight(const struct metering *metering, float subject)
+static float backlight(const struct histogram *histogram, float subject)
 {
-	float stops = log2f(band_level(metering, WHOLE, 0.8f, 0.95f) / subject);
+	float stops = log2f(band_level(histogram, WHOLE, 0.8f, 0.95f) / subject);
 
 	/* A clipped backdrop hides the ratio, so cut no further than the subject can bear. */
-	return maxf(rampf(stops, 2.5f, 3.1f), metering->white_backdrop);
+	return maxf(rampf(stops, 2.5f, 3.1f), histogram->white_backdrop);
 }
 
 /*
@@ -299,11 +150,11 @@ static float backlight(const struct metering *metering, float subject)
  * some size gets up to a room's exposure. Each test is decided below the level that clips, or the
  * lift would change its own evidence and hunt.
  */
-static float highest_lifted_gain(const struct metering *metering, float subject, float room_gain)
+static float highest_lifted_gain(const struct histogram *histogram, float subject, float room_gain)
 {
-	float sparing_gain = HIGHEST_MID_TONES / band_level(metering, WHOLE, 0.4f, 0.6f);
-	float is_large = rampf(log2f(band_level(metering, WHOLE, 0.1f, 0.2f) / subject), 2, 1);
-	float is_daylight = rampf(band_level(metering, WHOLE, 0.6f, 0.62f) * room_gain, 1, 1.5f);
+	float sparing_gain = HIGHEST_MID_TONES / band_level(histogram, WHOLE, 0.4f, 0.6f);
+	float is_large = rampf(log2f(band_level(histogram, WHOLE, 0.1f, 0.2f) / subject), 2, 1);
+	float is_daylight = rampf(band_level(histogram, WHOLE, 0.6f, 0.62f) * room_gain, 1, 1.5f);
 
 	return maxf(sparing_gain, room_gain * is_large * is_daylight);
 }
@@ -311,11 +162,12 @@ static float highest_lifted_gain(const struct metering *metering, float subject,
 static float constrain(const struct metering *metering, const struct constraint *constraint,
 		       float gain, float room_gain)
 {
-	float highlights = band_of(metering, metering->likely_roots, WHOLE, 0.98f, 1) * gain;
-	float shadows = band_level(metering, WHOLE, 0, 0.3f) * gain;
-	float subject = band_level(metering, SUBJECT, 0.3f, 0.8f);
+	const struct histogram *histogram = &metering->histogram;
+	float highlights = likely_highlights(histogram) * gain;
+	float shadows = band_level(histogram, WHOLE, 0, 0.3f) * gain;
+	float subject = band_level(histogram, SUBJECT, 0.3f, 0.8f);
 	float full_gain = metering->subject_level / subject;
-	float lifted_gain = minf(full_gain, highest_lifted_gain(metering, subject, room_gain));
+	float lifted_gain = minf(full_gain, highest_lifted_gain(histogram, subject, room_gain));
 	float stops, for_subject;
 
 	stops = clampf(log2f(metering->highlight_level / highlights), -constraint->highlight_stops,
@@ -324,7 +176,7 @@ static float constrain(const struct metering *metering, const struct constraint 
 
 	for_subject = minf(log2f(lifted_gain / gain), constraint->backlight_stops);
 	if (constraint->backlight_stops > 0 && for_subject > stops)
-		stops = lerpf(stops, for_subject, backlight(metering, subject));
+		stops = lerpf(stops, for_subject, backlight(histogram, subject));
 
 	return gain * exp2f(stops);
 }
@@ -332,11 +184,12 @@ static float constrain(const struct metering *metering, const struct constraint 
 /* Backs off while too much of the subject is clipped, and does not return while some is. */
 static float guard_saturation(struct metering *metering, const struct zones *zones, float gain)
 {
+	const struct histogram *histogram = &metering->histogram;
 	size_t count = lattice_count(&zones->lattice);
 	float clipped = 0;
 
 	for (size_t i = 0; i < count; i++)
-		clipped += zones->clipped[i] * metering->weights[i];
+		clipped += zones->clipped[i] * metering->weights.mode[i];
 
 	if (clipped > GUARD_ON)
 		metering->guarding = true;
@@ -350,7 +203,7 @@ static float guard_saturation(struct metering *metering, const struct zones *zon
 
 	/* Only so much more as the level that was clipping has room for. */
 	return minf(gain, maxf(metering->highlight_level * GUARD_STEP /
-				       band_level(metering, WEIGHTED, 1 - GUARD_ON, 1),
+				       band_level(histogram, WEIGHTED, 1 - GUARD_ON, 1),
 			       1));
 }
 
@@ -366,17 +219,18 @@ static void meter_scene(struct metering *metering, struct context *context,
 	const struct ipu3cam_controls *controls = &frame->sensor_controls;
 	const struct constraint *constraint = &metering->constraints[controls->constraint_mode];
 	bool infrared = context->sensor.mode.bayer_order == IPU3CAM_BAYER_MONO;
+	struct histogram *histogram = &metering->histogram;
 	float target = metering->target.y[0];
 	float gain;
 
 	update_weights(metering, &frame->zones->lattice, controls->metering_mode, infrared);
-	fill_histogram(metering, frame->zones, context->processing.colour_gain);
-	guess_hidden_light(metering, frame->zones, context->processing.colour_gain, infrared);
+	histogram_fill(histogram, frame->zones, &metering->weights, context->processing.colour_gain,
+		       infrared);
 
-	gain = gain_for_level(metering, target);
+	gain = gain_for_level(histogram, target);
 	if (metering->target.count > 1) {
 		target = curve_at(&metering->target, shot_total_s(frame->measured) * gain);
-		gain = gain_for_level(metering, target);
+		gain = gain_for_level(histogram, target);
 	}
 
 	if (infrared)
@@ -387,13 +241,13 @@ static void meter_scene(struct metering *metering, struct context *context,
 	metering->scene = (struct scene_metering){
 		.gain = gain,
 		.target = target,
-		.mean = band_level(metering, WHOLE, 0, 1),
-		.highlights = band_level(metering, WHOLE, 0.88f, 0.95f),
+		.mean = band_level(histogram, WHOLE, 0, 1),
+		.highlights = band_level(histogram, WHOLE, 0.88f, 0.95f),
 		.backlight_stops = constraint->backlight_stops,
 	};
-	metering->shadows = band_level(metering, WHOLE, 0, 0.25f);
-	metering->highlights = band_level(metering, WHOLE, 0.95f, 1);
-	context->metered.burnout_gain = gain_for_level(metering, BURNOUT_LEVEL);
+	metering->shadows = band_level(histogram, WHOLE, 0, 0.25f);
+	metering->highlights = band_level(histogram, WHOLE, 0.95f, 1);
+	context->metered.burnout_gain = gain_for_level(histogram, BURNOUT_LEVEL);
 }
 
 static bool last_metering_holds(const struct metering *metering, const struct frame *frame)
