@@ -149,8 +149,7 @@ static enum scan_result judge_fine(struct scan *scan, unsigned int count)
 	if (count < scan->planned)
 		return SCAN_RUNNING;
 
-	/* The top may lie beyond a best point that is at an end, and clearly better than the
-	 * middle. */
+	/* If an end is clearly better than the middle, the peak may lie beyond it. */
 	if (scan->points[best].score > CLEARLY_BETTER * scan->points[1].score &&
 	    scan->fine_sweeps < MAX_FINE_SWEEPS && beyond >= scan->range[0] &&
 	    beyond <= scan->range[1]) {
