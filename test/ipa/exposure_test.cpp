@@ -116,6 +116,64 @@ TEST(Exposure, DigitalGainLiftsTheFramesThatAStartHasBegun)
 	}
 }
 
+/* An ov8865 behind its lens, whose tuning subtracts 17 codes. */
+std::unique_ptr<Camera> dim_start(const Surface &surface, double lux, double pedestal)
+{
+	Options options = with_config(coarse_gain_camera());
+
+	options.config.bds = { 324, 244 };
+	options.config.gdc = { 320, 240 };
+	options.tuning = shipped_tuning("ov8865");
+	options.unit = Unit{ { pedestal, pedestal, pedestal }, { 4.46, 4.03, 3.87 } };
+
+	auto camera = std::make_unique<Camera>(options);
+
+	camera->scene.surface = surface;
+	camera->scene.lux = lux;
+	camera->run(12);
+	return camera;
+}
+
+TEST(Exposure, DimStartTakesOneCorrection)
+{
+	for (int seed = 100; seed < 120; seed++) {
+		Random random(seed);
+		auto camera = dim_start(random_room(random), random.log_between(60, 150), 17);
+
+		EXPECT_LE(camera->frames_to_settle(0), 4) << "seed " << seed;
+		EXPECT_LT(overshoot(*camera), 0.1) << "seed " << seed;
+	}
+}
+
+TEST(Exposure, DimStartDoesNotOvershootWhereTooMuchBlackIsSubtracted)
+{
+	for (int seed = 100; seed < 120; seed++) {
+		Random random(seed);
+		auto camera = dim_start(random_room(random), random.log_between(60, 150), 9);
+
+		EXPECT_LE(camera->frames_to_settle(0), 8) << "seed " << seed;
+		EXPECT_LT(overshoot(*camera), 0.1) << "seed " << seed;
+	}
+}
+
+/* The first step is short, as the wall might be grey under too high a black level. */
+TEST(Exposure, DigitalGainEndsADimStartOnceCoarseGainIsSeenNotToBeEarly)
+{
+	auto camera = dim_start([](double, double) { return Rgb{ 0.2, 0.27, 0.2 }; }, 80, 17);
+
+	EXPECT_EQ(camera->frames_to_settle(0), 5);
+}
+
+TEST(Exposure, StartThatNeedsOnlyDigitalGainDoesNotDip)
+{
+	auto camera = dim_start(greys, 440, 17);
+
+	ASSERT_EQ(camera->frames[3].time_s, camera->frames[0].time_s);
+	ASSERT_LT(camera->frames[0].level, 0.8 * camera->frames[3].level);
+	for (size_t i : { 1, 2 })
+		EXPECT_NEAR(camera->frames[i].level / camera->frames[3].level, 1, 0.03) << i;
+}
+
 TEST(Exposure, DigitalGainFillsWholeGainSteps)
 {
 	Camera camera(with_config(coarse_gain_camera()));

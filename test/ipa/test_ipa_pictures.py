@@ -52,11 +52,11 @@ def test_the_chart_in_a_real_bayer_frame_has_grey_greys(name, tmp_path):
         assert np.hypot(*colour[1:]) < 8, colour
 
 
-def mean_lumas(steps, camera, frames, tmp_path):
+def mean_lumas(steps, camera, frames, tmp_path, *hardware):
     script, film = tmp_path / "script.yaml", tmp_path / "film.nv12"
     script.write_text(json.dumps({"version": 1, "steps": steps}))
-    run(*sim("--script", script), IPU3CAM, "capture", "--camera", camera, "--size", "640x480",
-        "--ycbcr", "bt601-full", "--frames", frames, "--output", film)
+    run(*sim("--script", script, *hardware), IPU3CAM, "capture", "--camera", camera,
+        "--size", "640x480", "--ycbcr", "bt601-full", "--frames", frames, "--output", film)
     return np.fromfile(film, np.uint8).reshape(frames, -1)[:, :SIZE[0] * SIZE[1]].mean(1)
 
 
@@ -68,6 +68,21 @@ def test_a_cold_start_is_not_slowed_by_clipped_sky_or_lamps(name, lux, camera, t
 
     assert lumas[7:] == pytest.approx(lumas[-1], rel=0.1)
     assert lumas.min() > 0.9 * lumas[-1]
+
+
+@pytest.mark.parametrize("camera, lux", [("front", 30), ("front", 100), ("back", 100)])
+def test_a_dim_start_is_right_from_the_first_frame_that_the_sensor_can_correct(camera, lux,
+                                                                               tmp_path):
+    lumas = mean_lumas([{"scene": "chart", "lux": lux}], camera, 10, tmp_path)
+
+    assert lumas[2:] == pytest.approx(lumas[-1], rel=0.1)
+
+
+def test_a_dim_start_does_not_flash_as_the_black_level_is_corrected(tmp_path):
+    steps = [{"scene": str(outside("scenes/night.hdr").resolve()), "lux": 60}]
+    lumas = mean_lumas(steps, "back", 10, tmp_path, "--assume", "black-level-bits=10")
+
+    assert lumas.max() < 1.1 * lumas[-1]
 
 
 def test_a_step_of_light_is_not_slowed_by_clipped_sky(tmp_path):

@@ -16,9 +16,13 @@
 #include "picture.h"
 #include "sensor.h"
 
+/* A step up of exposure that is no longer than this is taken whatever the black level may be. */
+#define SAFE_STEP 3
+
 /* What metering made of the last frame. Gains are relative to that frame's exposure. */
 struct metered {
 	float gain;	    /* that would expose it well */
+	float gain_excess;  /* the factor by which a wrong black level may have raised it */
 	float burnout_gain; /* beyond which little but white is left */
 	float shadows;	    /* the linear level of the darkest quarter, after that gain */
 	float highlights;   /* and of the brightest twentieth */
@@ -40,6 +44,7 @@ struct context {
 	bool exposure_moving;
 	float black_reduction;	   /* subtract this much less, to see into a blank frame */
 	bool black_is_unsure;	   /* it is still being measured */
+	bool black_has_fallen;	   /* since the measured frame, which was therefore too dark */
 	bool wants_exposure_probe; /* from the BLC to the AGC, which clears it */
 	float flicker_period_s;	   /* that the exposure time should be a multiple of, or 0 */
 	float kelvin;

@@ -210,7 +210,7 @@ static void report_processing(const struct context *context, const struct proces
 		REPORT(metadata, BLACK_LEVELS, black_levels[i],
 		       lroundf(processing->black[i] * 65536));
 
-	if (context->sensor.mode.bayer_order == IPU3CAM_BAYER_MONO)
+	if (sensor_is_mono(&context->sensor))
 		return;
 
 	REPORT(metadata, COLOUR_GAINS, colour_gains[0], processing->colour_gain[RED]);

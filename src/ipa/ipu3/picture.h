@@ -75,10 +75,12 @@ struct zones {
 	float mean[COLOURS][ZONES_MAX];
 	float clipped[ZONES_MAX]; /* the share of the pixels */
 	float level;		  /* of green, over the frame */
-	float clipped_share;	  /* over the frame */
-	bool blank;		  /* not one zone has any light */
-	bool saturated;		  /* even red and blue are clipped all over */
-	bool all_ones;		  /* saturated, and not even the black level shows */
+	float red_level;
+	float blue_level;
+	float clipped_share; /* over the frame */
+	bool blank;	     /* not one zone has any light */
+	bool saturated;	     /* even red and blue are clipped all over */
+	bool all_ones;	     /* saturated, and not even the black level shows */
 };
 
 /* The mean of the four Bayer channels, in the finest cells that the statistics have. */

@@ -22,6 +22,11 @@ static inline float shot_total_s(struct shot shot)
 	return shot.time_s * shot.gain;
 }
 
+static inline bool sensor_is_mono(const struct sensor *sensor)
+{
+	return sensor->mode.bayer_order == IPU3CAM_BAYER_MONO;
+}
+
 bool sensor_mode_is_valid(const struct ipu3cam_ipa_sensor *mode);
 
 float sensor_gain(const struct sensor *sensor, uint32_t code);

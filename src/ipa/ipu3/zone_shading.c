@@ -48,14 +48,17 @@ void shade_zones(struct zone_shading *shading, const struct shading_table *table
 		 const struct lattice *table_lattice, struct zones *zones)
 {
 	size_t count = lattice_count(&zones->lattice);
-	float sum = 0;
+	float sums[COLOURS] = { 0 };
 
 	zone_shading_update(shading, table, table_lattice, &zones->lattice);
-	for (unsigned int c = 0; c < COLOURS; c++)
-		for (size_t i = 0; i < count; i++)
+	for (unsigned int c = 0; c < COLOURS; c++) {
+		for (size_t i = 0; i < count; i++) {
 			zones->mean[c][i] *= shading->gain[c][i];
+			sums[c] += zones->mean[c][i];
+		}
+	}
 
-	for (size_t i = 0; i < count; i++)
-		sum += zones->mean[GREEN][i];
-	zones->level = sum / count;
+	zones->level = sums[GREEN] / count;
+	zones->red_level = sums[RED] / count;
+	zones->blue_level = sums[BLUE] / count;
 }

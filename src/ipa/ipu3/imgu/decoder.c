@@ -161,6 +161,8 @@ static void summarise(struct zones *zones)
 	}
 
 	zones->level = green / count;
+	zones->red_level = red / count;
+	zones->blue_level = blue / count;
 	zones->clipped_share = clipped / count;
 	zones->blank = red + green + blue == 0;
 	zones->saturated = zones->clipped_share > 0.98f && minf(red, blue) > 0.9f * count;

@@ -24,14 +24,10 @@
 #define BLANK_FRAMES_TO_CONFIRM_AT_START 2
 
 /* The means have 8 bits, so a darker frame cannot be measured well enough to step further. */
-#define MAX_STEP 16
+#define MAX_METERED_STEP 32
 
-/* The black level may be out by a whole pedestal, which would make a long step up too long. */
-#define BLACK_LEVEL_ERROR 0.016f
-#define SAFE_STEP 3
-
-/* The lowest level that metering reads. */
-#define LOWEST_LEVEL (1.0f / 4096)
+/* For a frame that is all black or all white. */
+#define BLIND_STEP 16
 
 /*
  * Statistics that are all zeros or all ones may be stuck. These multiples of the starting exposure
@@ -62,6 +58,7 @@ struct exposure {
 	float goal_s;
 	float current_s; /* these two before compensation */
 	float burnout_s;
+	float unmoved_s; /* current_s before the last frame moved it */
 	float last_error;
 	unsigned int sign_changes; /* of the error, since exposure last settled */
 	unsigned int error_frames;
@@ -104,7 +101,6 @@ static void exposure_start(void *self, struct context *context)
 static void follow_metering(struct exposure *exposure, const struct context *context,
 			    const struct frame *frame, struct interval exposure_s)
 {
-	float level = maxf(frame->zones->level, LOWEST_LEVEL);
 	float gain = context->metered.gain;
 
 	/* Negative compensation keeps the frames dark, so only the rest of the gain is a step. */
@@ -112,14 +108,15 @@ static void follow_metering(struct exposure *exposure, const struct context *con
 	float step = gain * kept;
 
 	/* At high gain a dark frame is all there will be: the rest of the step is digital. */
-	float error =
-		BLACK_LEVEL_ERROR * rampf(step, SAFE_STEP, 5) * rampf(frame->measured.gain, 6, 3);
+	float doubt =
+		rampf(step, SAFE_STEP, 5) * rampf(exposure_s.low / frame->measured.time_s, 6, 3);
 
 	/* The allowance for the black level shortens a step up, but must never cancel it. */
-	float sure_step = maxf(step * level / (level + error), minf(step, SAFE_STEP));
+	float sure_step =
+		maxf(step / lerpf(1, context->metered.gain_excess, doubt), minf(step, SAFE_STEP));
 
 	exposure->goal_s =
-		clampf(exposure->goal_s, exposure_s.low * minf(sure_step, MAX_STEP) / kept,
+		clampf(exposure->goal_s, exposure_s.low * minf(sure_step, MAX_METERED_STEP) / kept,
 		       exposure_s.high * gain);
 	exposure->burnout_s = exposure_s.high * context->metered.burnout_gain;
 }
@@ -130,7 +127,8 @@ static void follow_saturated(struct exposure *exposure, const struct frame *fram
 	float lowest_s = exposure->start_s * STUCK_STATS_LOWEST;
 
 	if (!frame->zones->all_ones) {
-		exposure->goal_s = minf(exposure->goal_s, shot_total_s(frame->measured) / MAX_STEP);
+		exposure->goal_s =
+			minf(exposure->goal_s, shot_total_s(frame->measured) / BLIND_STEP);
 		return;
 	}
 
@@ -143,7 +141,7 @@ static void follow_saturated(struct exposure *exposure, const struct frame *fram
 	}
 
 	exposure->goal_s =
-		minf(exposure->goal_s, maxf(shot_total_s(frame->measured) / MAX_STEP, lowest_s));
+		minf(exposure->goal_s, maxf(shot_total_s(frame->measured) / BLIND_STEP, lowest_s));
 }
 
 /* Returns false while the frame is more likely a fault than darkness. */
@@ -153,7 +151,7 @@ static bool follow_blank(struct exposure *exposure, struct context *context,
 	unsigned int patience = exposure->phase == STARTING ? BLANK_FRAMES_TO_CONFIRM_AT_START
 							    : BLANK_FRAMES_TO_CONFIRM;
 	float highest_s = settings_highest_s(&exposure->queue, context, &frame->sensor_controls);
-	float wanted_s = shot_total_s(frame->measured) * MAX_STEP;
+	float wanted_s = shot_total_s(frame->measured) * BLIND_STEP;
 
 	if (exposure->blank_frames < patience) {
 		exposure->blank_frames++;
@@ -217,10 +215,7 @@ static enum phase next_phase(struct exposure *exposure, float error, bool caught
 	if (exposure->phase == SETTLED)
 		return error_persists(exposure, error) ? MOVING : SETTLED;
 
-	/*
-	 * Flicker or noise may keep the error from ever being small. Then it keeps
-	 * changing sides.
-	 */
+	/* Flicker or noise may keep the error from ever being small, but then it changes sign. */
 	exposure->sign_changes += error * exposure->last_error < 0;
 	if (exposure->sign_changes >= SIGN_CHANGES_TO_SETTLE && fabsf(error) < LARGE_ERROR)
 		return exposure->phase == STARTING ? MOVING : SETTLED;
@@ -273,6 +268,7 @@ static void exposure_measure(void *self, struct context *context, const struct f
 		possible_exposure_s(&exposure->uncertainty, &context->sensor, frame);
 	bool blank = is_blank(exposure, context, zones);
 
+	exposure->unmoved_s = exposure->current_s;
 	if (!zones->saturated) {
 		exposure->saturated_frames = 0;
 		exposure->before_saturated_s = 0;
@@ -297,15 +293,21 @@ static void exposure_measure(void *self, struct context *context, const struct f
 static void exposure_prepare(void *self, struct context *context, const struct frame *frame)
 {
 	struct exposure *exposure = self;
-	float total_s = exposure->current_s * exp2f(frame->sensor_controls.exposure_value);
 	enum ipu3cam_search_state state = IPU3CAM_SEARCH_SEARCHING;
+	float total_s;
 
 	if (!frame->zones)
 		context->black_reduction = 0;
 
+	/* The BLC measures after the AGC, and may find that a rise was not needed. */
+	if (frame->zones && context->black_has_fallen && exposure->current_s > exposure->unmoved_s)
+		exposure->goal_s = exposure->current_s = exposure->unmoved_s;
+
 	/* Clipping makes a frame meter too dark, and compensation would feed on that. */
+	total_s = exposure->current_s * exp2f(frame->sensor_controls.exposure_value);
 	total_s = minf(total_s, maxf(exposure->burnout_s, exposure->current_s));
 	exposure->queue.is_starting = exposure->phase == STARTING;
+	exposure->queue.gain_is_never_early = exposure->uncertainty.gain_is_never_early;
 	settings_prepare(&exposure->queue, context, frame, total_s);
 
 	if (is_all_manual(&frame->next_controls))

@@ -236,8 +236,7 @@ static void flicker_prepare(void *self, struct context *context, const struct fr
 		context->flicker_period_s = controls->flicker_period_us * 1e-6f;
 
 	/* An infrared camera brings its own steady light. */
-	if (controls->flicker_mode == IPU3CAM_FLICKER_AUTO &&
-	    context->sensor.mode.bayer_order != IPU3CAM_BAYER_MONO)
+	if (controls->flicker_mode == IPU3CAM_FLICKER_AUTO && !sensor_is_mono(&context->sensor))
 		context->flicker_period_s = automatic_period_s(flicker, &context->sensor, controls);
 
 	REPORT(&frame->output->measured, FLICKER_PERIOD_US, flicker_period_us,

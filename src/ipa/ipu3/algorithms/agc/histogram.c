@@ -17,20 +17,22 @@ static float zone_luma(float red, float green, float blue, float clipped, float 
 		      LOWEST_LUMA, HIGHEST_LUMA);
 }
 
-static void find_lumas(const struct zones *zones, const float gain[COLOURS], float *restrict lumas)
+static void find_lumas(const struct zones *zones, float offset, const float gain[COLOURS],
+		       float *restrict lumas)
 {
 	size_t count = lattice_count(&zones->lattice);
 	float red_gain = gain[RED], blue_gain = gain[BLUE];
 	float clipped_share = zones->clipped_share;
 
 	for (size_t i = 0; i < count; i++)
-		lumas[i] = zone_luma(zones->mean[RED][i] * red_gain, zones->mean[GREEN][i],
-				     zones->mean[BLUE][i] * blue_gain, zones->clipped[i],
+		lumas[i] = zone_luma((zones->mean[RED][i] + offset) * red_gain,
+				     zones->mean[GREEN][i] + offset,
+				     (zones->mean[BLUE][i] + offset) * blue_gain, zones->clipped[i],
 				     clipped_share);
 }
 
 static void fill_bins(struct histogram *histogram, const struct zones *zones,
-		      const struct zone_weights *weights, const float gain[COLOURS])
+		      const struct zone_weights *weights, float offset, const float gain[COLOURS])
 {
 	size_t count = lattice_count(&zones->lattice);
 	const int32_t first_bits = float_bits(LOWEST_LUMA);
@@ -38,7 +40,7 @@ static void fill_bins(struct histogram *histogram, const struct zones *zones,
 	float share = 1.0f / count;
 	lanes sums = { 0 };
 
-	find_lumas(zones, gain, lumas);
+	find_lumas(zones, offset, gain, lumas);
 	for (size_t i = 0; i < count; i++)
 		roots[i] = sqrtf(lumas[i]) * weights->mode[i];
 
@@ -106,9 +108,10 @@ static void guess_hidden_light(struct histogram *histogram, const struct zones *
 }
 
 void histogram_fill(struct histogram *histogram, const struct zones *zones,
-		    const struct zone_weights *weights, const float gain[COLOURS], bool infrared)
+		    const struct zone_weights *weights, float offset, const float gain[COLOURS],
+		    bool infrared)
 {
-	fill_bins(histogram, zones, weights, gain);
+	fill_bins(histogram, zones, weights, offset, gain);
 	guess_hidden_light(histogram, zones, gain, infrared);
 }
 

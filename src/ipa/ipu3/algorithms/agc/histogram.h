@@ -31,9 +31,10 @@ struct histogram {
 	float white_backdrop;	      /* from 0 to 1, as much of the frame clips in every colour */
 };
 
-/* The gains are those of white balance. */
+/* "offset" is added to every mean, before the gains of white balance. */
 void histogram_fill(struct histogram *histogram, const struct zones *zones,
-		    const struct zone_weights *weights, const float gain[COLOURS], bool infrared);
+		    const struct zone_weights *weights, float offset, const float gain[COLOURS],
+		    bool infrared);
 
 /* The level of the zones between two quantiles. */
 float band_level(const struct histogram *histogram, enum lane lane, float from, float to);

@@ -23,6 +23,13 @@
 #define GUARD_OFF 0.04f
 #define GUARD_STEP 0.75f
 
+/*
+ * What the ImgU may have subtracted beyond the true black level, with 1 for full scale: from the
+ * statistics' rounding up to a whole pedestal, after shading.
+ */
+#define LEAST_LOST_LEVEL 0.0005f
+#define MOST_LOST_LEVEL 0.02f
+
 /* While the frame's level stays within this share, a metering serves for several frames. */
 #define STEADY_LEVEL 0.01f
 #define FRAMES_PER_METERING 4
@@ -53,6 +60,7 @@ struct metering {
 	struct zone_weights weights;
 	struct histogram histogram;
 	bool guarding;
+	float white_red_blue; /* the geometric mean of white's red and blue, over its green */
 
 	struct conditions conditions;
 	struct scene_metering scene;
@@ -91,6 +99,14 @@ static void metering_read(void *self, struct yaml_value *section)
 	yaml_float(yaml_get(section, "shadow_level"), 0.001, 0.5, &metering->shadow_level);
 	for (unsigned int i = 0; i < CONSTRAINT_MODES; i++)
 		read_constraint(yaml_get(constraints, names[i]), &metering->constraints[i]);
+}
+
+static void metering_start(void *self, struct context *context)
+{
+	const float *gain = context->processing.colour_gain;
+	struct metering *metering = self;
+
+	metering->white_red_blue = 1 / sqrtf(gain[RED] * gain[BLUE]);
 }
 
 /* A bell over the frame, whose sides are at -1 and 1. The weights sum to 1. */
@@ -213,41 +229,82 @@ static float gain_for_room(const struct context *context, const struct zones *zo
 	return MID_GREY / maxf(zones->level, LOWEST_LUMA) * context->lux / ROOM_LUX;
 }
 
+/*
+ * The most that a dark frame is likely to have lost to a black level that is too high. Red and blue
+ * together are about 0.6 of green under any light, so such a loss shows as a green cast. A green
+ * scene looks the same, and only costs a second correction.
+ */
+static float lost_level(const struct metering *metering, const struct context *context,
+			const struct zones *zones)
+{
+	float level = maxf(zones->level, LOWEST_LUMA);
+	float share =
+		sqrtf(zones->red_level * zones->blue_level) / level / metering->white_red_blue;
+
+	if (sensor_is_mono(&context->sensor))
+		return MOST_LOST_LEVEL;
+
+	/* The share falls to about 0.3, and not to 0, as the brightest zones keep some colour. */
+	return minf(LEAST_LOST_LEVEL + level * maxf(1 - share, 0) / maxf(share - 0.3f, 0.01f),
+		    MOST_LOST_LEVEL);
+}
+
+/* Fills the histogram from the zones plus an offset, and gives the gain before any guard. */
+static float scene_gain(struct metering *metering, const struct context *context,
+			const struct frame *frame, float offset, float *target)
+{
+	const struct ipu3cam_controls *controls = &frame->sensor_controls;
+	struct histogram *histogram = &metering->histogram;
+	float gain;
+
+	histogram_fill(histogram, frame->zones, &metering->weights, offset,
+		       context->processing.colour_gain, sensor_is_mono(&context->sensor));
+
+	*target = metering->target.y[0];
+	gain = gain_for_level(histogram, *target);
+	if (metering->target.count > 1) {
+		*target = curve_at(&metering->target, shot_total_s(frame->measured) * gain);
+		gain = gain_for_level(histogram, *target);
+	}
+
+	if (sensor_is_mono(&context->sensor) || controls->metering_mode == IPU3CAM_METERING_SPOT)
+		return gain;
+
+	return constrain(metering, &metering->constraints[controls->constraint_mode], gain,
+			 gain_for_room(context, frame->zones));
+}
+
 static void meter_scene(struct metering *metering, struct context *context,
 			const struct frame *frame)
 {
 	const struct ipu3cam_controls *controls = &frame->sensor_controls;
-	const struct constraint *constraint = &metering->constraints[controls->constraint_mode];
-	bool infrared = context->sensor.mode.bayer_order == IPU3CAM_BAYER_MONO;
-	struct histogram *histogram = &metering->histogram;
-	float target = metering->target.y[0];
-	float gain;
+	const struct histogram *histogram = &metering->histogram;
+	float target, gain;
 
-	update_weights(metering, &frame->zones->lattice, controls->metering_mode, infrared);
-	histogram_fill(histogram, frame->zones, &metering->weights, context->processing.colour_gain,
-		       infrared);
-
-	gain = gain_for_level(histogram, target);
-	if (metering->target.count > 1) {
-		target = curve_at(&metering->target, shot_total_s(frame->measured) * gain);
-		gain = gain_for_level(histogram, target);
-	}
-
-	if (infrared)
+	update_weights(metering, &frame->zones->lattice, controls->metering_mode,
+		       sensor_is_mono(&context->sensor));
+	gain = scene_gain(metering, context, frame, 0, &target);
+	if (sensor_is_mono(&context->sensor))
 		gain = guard_saturation(metering, frame->zones, gain);
-	else if (controls->metering_mode != IPU3CAM_METERING_SPOT)
-		gain = constrain(metering, constraint, gain, gain_for_room(context, frame->zones));
 
 	metering->scene = (struct scene_metering){
 		.gain = gain,
 		.target = target,
 		.mean = band_level(histogram, WHOLE, 0, 1),
 		.highlights = band_level(histogram, WHOLE, 0.88f, 0.95f),
-		.backlight_stops = constraint->backlight_stops,
+		.backlight_stops = metering->constraints[controls->constraint_mode].backlight_stops,
 	};
 	metering->shadows = band_level(histogram, WHOLE, 0, 0.25f);
 	metering->highlights = band_level(histogram, WHOLE, 0.95f, 1);
 	context->metered.burnout_gain = gain_for_level(histogram, BURNOUT_LEVEL);
+
+	context->metered.gain_excess = 1;
+	if (gain > SAFE_STEP) {
+		float lost = lost_level(metering, context, frame->zones);
+
+		context->metered.gain_excess =
+			maxf(gain / scene_gain(metering, context, frame, lost, &target), 1);
+	}
 }
 
 static bool last_metering_holds(const struct metering *metering, const struct frame *frame)
@@ -285,5 +342,6 @@ const struct algorithm metering_algorithm = {
 	.name = "metering",
 	.size = sizeof(struct metering),
 	.read = metering_read,
+	.start = metering_start,
 	.measure = metering_measure,
 };

@@ -124,7 +124,7 @@ static bool has_coarse_gain(const struct sensor *sensor)
 /*
  * The ImgU acts two frames before the sensor can, so at a start it makes up what those frames lack.
  * It leaves most of a longer time to the sensor: were that to come early, the frame would flash.
- * Likewise a step of coarse gain, since owners disagree on the delay of the sensors that have it.
+ * Likewise a step of coarse gain, until one has been seen to wait: owners disagree on its delay.
  */
 static float catch_up_gain(const struct settings_queue *queue, const struct context *context,
 			   const struct frame *frame)
@@ -132,16 +132,20 @@ static float catch_up_gain(const struct settings_queue *queue, const struct cont
 	const struct split *newest = &queue->chosen[0].split;
 	struct shot wanted = sensor_shot(&context->sensor, &newest->settings);
 	struct shot next = sensor_shot(&context->sensor, frame_next_settings(frame));
+	struct shot early;
 
-	if (!queue->is_starting || !is_all_automatic(&frame->next_controls) ||
+	if (!queue->catch_up_frames || !is_all_automatic(&frame->next_controls) ||
 	    !is_all_automatic(&frame->sensor_controls) ||
 	    frame->next_controls.exposure_value != frame->sensor_controls.exposure_value)
 		return 1;
 
-	next.time_s = maxf(next.time_s, wanted.time_s / HARMLESS_FLASH);
-	if (has_coarse_gain(&context->sensor))
-		next.gain = maxf(next.gain, wanted.gain / HARMLESS_FLASH);
-	return minf(shot_total_s(wanted) * newest->digital_gain / shot_total_s(next),
+	early = next;
+	early.time_s = maxf(next.time_s, wanted.time_s);
+	if (has_coarse_gain(&context->sensor) && !queue->gain_is_never_early)
+		early.gain = maxf(next.gain, wanted.gain);
+
+	return minf(shot_total_s(wanted) * newest->digital_gain /
+			    maxf(shot_total_s(next), shot_total_s(early) / HARMLESS_FLASH),
 		    queue->tuning.max_digital_gain);
 }
 
@@ -197,6 +201,12 @@ void settings_prepare(struct settings_queue *queue, struct context *context,
 		      const struct frame *frame, float total_s)
 {
 	struct split split = choose_settings(queue, context, &frame->sensor_controls, total_s);
+
+	if (queue->is_starting)
+		queue->catch_up_frames =
+			MIN(frame->input->sensor_frame - frame->input->next_frame, QUEUED_SETTINGS);
+	else if (queue->catch_up_frames)
+		queue->catch_up_frames--;
 
 	queue->last_settings = split.settings;
 	probe(queue, context, frame, &split);

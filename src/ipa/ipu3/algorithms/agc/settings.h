@@ -19,6 +19,8 @@ struct settings_queue {
 	struct shot held; /* the last automatic values */
 	float held_digital_gain;
 	bool is_starting;
+	bool gain_is_never_early;
+	unsigned int catch_up_frames; /* until the last settings of the start arrive */
 	unsigned int probe_frames;
 	struct ipu3cam_ipa_settings last_settings;	/* without any probe */
 	struct chosen_settings chosen[QUEUED_SETTINGS]; /* the newest first */

@@ -7,6 +7,9 @@
 
 #define NEIGHBOURS 3
 
+/* A frame shows plainly whether it has had a step of gain this long. */
+#define CLEAR_STEP 1.5f
+
 static const struct interval nothing = { INFINITY, 0 };
 
 static struct interval hull(struct interval a, struct interval b)
@@ -48,6 +51,10 @@ struct interval possible_exposure_s(struct uncertainty *uncertainty, const struc
 		    brightness.high >= uncertainty->brightness.low)
 			fitting = hull(fitting, point);
 	}
+
+	if (fitting.high > 0 && shots[2].gain > CLEAR_STEP * shots[1].gain &&
+	    fitting.high < minf(shots[1].time_s, shots[2].time_s) * shots[2].gain)
+		uncertainty->gain_is_never_early = true;
 
 	/* If none fits, the scene has changed. */
 	if (fitting.high == 0)

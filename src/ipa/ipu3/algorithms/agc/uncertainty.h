@@ -17,6 +17,7 @@ struct interval {
 struct uncertainty {
 	struct shot last_shot;
 	struct interval brightness; /* level over exposure, in the last frame */
+	bool gain_is_never_early;   /* a step up has been seen to wait for its frame */
 };
 
 /* Call for each frame in turn. The interval, of time by gain, holds the reported exposure. */

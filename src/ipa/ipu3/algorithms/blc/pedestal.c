@@ -225,6 +225,7 @@ void pedestal_measure(struct pedestal *pedestal, struct context *context, const 
 {
 	bool compares = !pedestal->is_done && pedestal->frames_to_watch &&
 			frame->has_newest_params && !frame->zones->blank;
+	float offset = pedestal->offset[GREEN];
 
 	if (compares)
 		compare_frames(pedestal, context, frame);
@@ -236,6 +237,7 @@ void pedestal_measure(struct pedestal *pedestal, struct context *context, const 
 	if (pedestal->needs_reading)
 		schedule_probe(pedestal, context);
 
+	context->black_has_fallen = pedestal->offset[GREEN] < offset - AGREEMENT;
 	context->black_is_unsure = pedestal->needs_reading && pedestal->probes < PROBES_TO_WAIT_FOR;
 }
 

@@ -251,15 +251,8 @@ static void add_disagreement(const struct fit *fit, struct regression part, floa
  */
 static float black_error_variance(const struct zones *zones)
 {
-	size_t count = lattice_count(&zones->lattice);
-	float red = 0, blue = 0, stops;
+	float stops = BLACK_ERROR / maxf(minf(zones->red_level, zones->blue_level), 1e-6f);
 
-	for (size_t i = 0; i < count; i++) {
-		red += zones->mean[RED][i];
-		blue += zones->mean[BLUE][i];
-	}
-
-	stops = BLACK_ERROR * count / maxf(minf(red, blue), 1e-3f);
 	return stops * stops;
 }
 
