@@ -104,7 +104,10 @@ TEST(Tuning, EveryShippedFileLoadsQuietlyAndExposes)
 		options.tuning = shipped_tuning(file.path().stem());
 		ASSERT_EQ(try_create(options.config, options.tuning, &log), 0) << log;
 		EXPECT_EQ(log, "");
-		EXPECT_NEAR(Camera(options).run(15).level, 0.24, 0.09);
+
+		/* The infrared picture is linear, so its tuning aims higher. */
+		EXPECT_NEAR(Camera(options).run(15).level,
+			    file.path().stem() == "ov7251" ? 0.33 : 0.2, 0.04);
 		count++;
 	}
 
