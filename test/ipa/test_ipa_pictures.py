@@ -66,7 +66,7 @@ def test_a_cold_start_is_not_slowed_by_clipped_sky_or_lamps(name, lux, camera, t
     scene = str(outside(f"scenes/{name}.hdr").resolve())
     lumas = mean_lumas([{"scene": scene, "lux": lux}], camera, 20, tmp_path)
 
-    assert lumas[7:] == pytest.approx(lumas[-1], rel=0.1)
+    assert lumas[5:] == pytest.approx(lumas[-1], rel=0.1)
     assert lumas.min() > 0.9 * lumas[-1]
 
 
@@ -96,14 +96,19 @@ def test_a_step_of_light_is_not_slowed_by_clipped_sky(tmp_path):
 
 
 def cold_start_of_the_lens(scene, lux):
+    """Returns the first frame after the scan."""
     result = run(*sim("--scene", scene, "--lux", lux), IPU3CAM, "capture", "--camera", "back",
-                 "--size", "320x240", "--metadata", "-")
-    return json.loads(result.stdout)
+                 "--size", "320x240", "--frames", 40, "--metadata", "-")
+    frames = [json.loads(line) for line in result.stdout.splitlines()]
+    rested = [frame for frame in frames if frame["af_state"] != "searching"]
+
+    assert rested == frames[-len(rested):]
+    return rested[0]
 
 
 def test_a_soft_scene_is_scanned_once_though_exposure_moves_at_first():
     frame = cold_start_of_the_lens(outside("scenes/interior.hdr"), 100)
-    assert frame["af_state"] == "converged" and frame["sequence"] < 24
+    assert frame["af_state"] == "converged" and frame["sequence"] < 22
     assert frame["lens_dioptres"] == pytest.approx(1, abs=0.3)
 
 

@@ -4,7 +4,7 @@
 #define HIGHEST_LUMA 3.9f
 
 /* How far beyond its reading a small patch of pure white is taken to be. */
-#define HIDDEN_STOPS 1.5f
+#define HIDDEN_STOPS 2.0f
 
 /* Where green has clipped, red and blue, which are weaker, may still tell how bright it is. */
 static float zone_luma(float red, float green, float blue, float clipped, float clipped_share)

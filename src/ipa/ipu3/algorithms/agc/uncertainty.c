@@ -29,6 +29,14 @@ static struct interval brightness_of(const struct zones *zones, float exposure_s
 	};
 }
 
+/* However much of it clips, a frame with no less exposure than the last is no darker. */
+static bool is_too_dark_for(const struct uncertainty *uncertainty, float level, float exposure_s)
+{
+	return exposure_s >= uncertainty->last_exposure_s.high &&
+	       level * (1 + LEVEL_SHARE) + LEVEL_OFFSET <
+		       uncertainty->last_level * (1 - LEVEL_SHARE);
+}
+
 struct interval possible_exposure_s(struct uncertainty *uncertainty, const struct sensor *sensor,
 				    const struct frame *frame)
 {
@@ -48,7 +56,8 @@ struct interval possible_exposure_s(struct uncertainty *uncertainty, const struc
 
 		all = hull(all, point);
 		if (brightness.low <= uncertainty->brightness.high &&
-		    brightness.high >= uncertainty->brightness.low)
+		    brightness.high >= uncertainty->brightness.low &&
+		    !is_too_dark_for(uncertainty, frame->zones->level, exposure_s))
 			fitting = hull(fitting, point);
 	}
 
@@ -61,6 +70,8 @@ struct interval possible_exposure_s(struct uncertainty *uncertainty, const struc
 		fitting = all;
 
 	uncertainty->last_shot = frame->measured;
+	uncertainty->last_exposure_s = fitting;
+	uncertainty->last_level = frame->zones->level;
 	uncertainty->brightness = hull(brightness_of(frame->zones, fitting.low),
 				       brightness_of(frame->zones, fitting.high));
 

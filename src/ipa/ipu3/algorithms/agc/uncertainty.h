@@ -16,6 +16,8 @@ struct interval {
 /* Starts as zeros. */
 struct uncertainty {
 	struct shot last_shot;
+	struct interval last_exposure_s;
+	float last_level;
 	struct interval brightness; /* level over exposure, in the last frame */
 	bool gain_is_never_early;   /* a step up has been seen to wait for its frame */
 };
