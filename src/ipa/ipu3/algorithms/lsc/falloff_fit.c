@@ -292,7 +292,7 @@ void falloff_fit(const struct zones *zones, const float *profile, const float co
 		 struct evidence lack[FALLOFF_AXES])
 {
 	float disagreement[FALLOFF_AXES] = { 0 }, pairs = 0, black_variance, doubt;
-	struct fit fit;
+	struct fit fit = { 0 };
 
 	memset(lack, 0, FALLOFF_AXES * sizeof(*lack));
 	fit.width = zones->lattice.width;
