@@ -26,7 +26,7 @@ static const char help[] =
 	"      --v4l2           for an application that knows only V4L2: /dev/video0 becomes\n"
 	"                       the first camera, through libcamera's V4L2 layer\n\n"
 	"  ipu3cam run -- qcam\n"
-	"  ipu3cam run --v4l2 --camera back -- ffplay /dev/video0\n"
+	"  ipu3cam run --v4l2 -- ffmpeg -f v4l2 -i /dev/video0 clip.mkv\n"
 	"  ipu3cam sim -- ipu3cam run -- cam --list\n";
 
 /* Appends, because a sanitizer's runtime must come first in LD_PRELOAD. */
