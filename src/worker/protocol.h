@@ -45,8 +45,8 @@ struct worker_shared {
 	struct ipu3cam_ipa_config config;
 	struct ipu3cam_ipa_state state;
 	uint32_t call;
-	uint32_t is_urgent;
 	struct ipu3cam_ipa_input input;
+	uint32_t is_urgent;
 
 	/* From the worker, which sets answered_call last. */
 	uint32_t answered_call;

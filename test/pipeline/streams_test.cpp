@@ -394,8 +394,9 @@ TEST(SteadyState, ANewExposureReachesTheIpaBeforeTheNextFrame)
 	ASSERT_EQ(rig.queue(request), 0);
 
 	/* The answer for the last frame, and that for the request. */
-	while (turns < 2)
+	for (int i = 0; i < 10 && turns < 2; i++)
 		rig.dispatch();
+	EXPECT_EQ(turns, 2);
 	EXPECT_EQ(machine_count("time_ns"), pass_end_ns);
 }
 
