@@ -2,9 +2,10 @@
 #include "detector.h"
 
 #include <assert.h>
+#include <emmintrin.h>
 
-/* Pixels are integers, so that the integral images are exact. */
-#define PIXELS_PER_STOP 100
+/* Pixels are integers, and coarse enough for a feature of a face to fit 16 bits. */
+#define PIXELS_PER_STOP 32
 
 /* The standard deviation below which a window is blank, in stops. */
 #define MIN_CONTRAST 0.14f
@@ -33,7 +34,7 @@
  * The cascade's late stages often reject dark skin, whose gloss outweighs its eyes. So a place that
  * is darker than both its sides, as such a head mostly is, gets a second look at lower thresholds.
  */
-#define LENIENCY 0.2f
+#define LENIENCY (CASCADE_VOTE / 5)
 #define LENIENT_VOTES_PER_VOTE 4
 #define OUTLINE_STOPS 0.3f
 #define OUTLINE_DISTANCE 0.65f /* from the centre, in shares of the face's size */
@@ -44,13 +45,12 @@
 #define FEATURE_COLUMNS 6
 #define FEATURE_ROWS 10
 
-/* One unit of work is one tree for LANES windows, or the integration of this many pixels. */
-#define PIXELS_PER_WORK 2
+/* One unit of work is one tree for CASCADE_LANES windows, or the integration of this many pixels. */
+#define PIXELS_PER_WORK 3
 
-static_assert(CASCADE_STRIDE >= TILE_SIDE + LANES, "a row's last lanes would read the next row");
+static_assert(CASCADE_STRIDE >= TILE_SIDE + CASCADE_LANES, "a row's last lanes would wrap");
 
-typedef int32_t int_lanes __attribute__((vector_size(LANES * sizeof(int32_t))));
-typedef uint32_t uint_lanes __attribute__((vector_size(LANES * sizeof(uint32_t))));
+typedef uint16_t sum_lanes __attribute__((vector_size(sizeof(window_lanes))));
 
 /* The tile's axes in the image, each as long as one of the tile's pixels. */
 static struct axes tile_axes(const struct tile *tile)
@@ -69,109 +69,135 @@ static struct point window_centre(const struct tile *tile, float column, float r
 			   column - (tile->columns - 1) / 2.0f, row - (tile->rows - 1) / 2.0f);
 }
 
+/* Adds a row's running sums to the row of the integral images above it. */
+static void integrate_row(struct detector *detector, size_t y, const float *stops, size_t width)
+{
+	__m128i sum = _mm_setzero_si128(), squares = sum;
+
+	for (size_t x = 0; x < width; x += LANES) {
+		size_t above = y * CASCADE_STRIDE + 1 + x, here = above + CASCADE_STRIDE;
+		__m128i pixels = _mm_cvtps_epi32(_mm_loadu_ps(stops + x) * PIXELS_PER_STOP);
+		__m128i squared = _mm_madd_epi16(pixels, pixels);
+
+		pixels = _mm_packs_epi32(pixels, pixels);
+		pixels = _mm_add_epi16(pixels, _mm_slli_epi64(pixels, 16));
+		pixels = _mm_add_epi16(pixels, _mm_slli_epi64(pixels, 32));
+		sum = _mm_add_epi16(pixels, _mm_shufflelo_epi16(sum, 0xff));
+		_mm_storeu_si64(&detector->sums[here],
+				_mm_add_epi16(sum, _mm_loadu_si64(&detector->sums[above])));
+
+		squared = _mm_add_epi32(squared, _mm_slli_si128(squared, 4));
+		squared = _mm_add_epi32(squared, _mm_slli_si128(squared, 8));
+		squares = _mm_add_epi32(squared, _mm_shuffle_epi32(squares, 0xff));
+		_mm_storeu_si128(
+			(void *)&detector->squares[here],
+			_mm_add_epi32(squares, _mm_loadu_si128((void *)&detector->squares[above])));
+	}
+}
+
 static void integrate(struct detector *detector, const struct face_image *image,
 		      const struct tile *tile)
 {
 	struct axes axes = tile_axes(tile);
 	struct point first =
 		window_centre(tile, (1 - CASCADE_WINDOW) / 2.0f, (1 - CASCADE_WINDOW) / 2.0f);
-	size_t width = ROUND_UP(tile->columns, LANES) + CASCADE_WINDOW - 1;
+	size_t width = ROUND_UP(tile->columns + CASCADE_WINDOW - 1, LANES);
 	size_t height = tile->rows + CASCADE_WINDOW - 1;
 
 	for (size_t y = 0; y < height; y++) {
-		size_t above = y * CASCADE_STRIDE + 1, here = above + CASCADE_STRIDE;
 		float stops[TILE_SIDE];
-		int32_t sum = 0;
-		uint32_t squares = 0;
 
 		face_image_sample(image, point_along(first, axes, 0, y), axes.right, width, stops);
-		for (size_t x = 0; x < width; x++) {
-			int32_t pixel = stops[x] * PIXELS_PER_STOP;
-
-			sum += pixel;
-			squares += pixel * pixel;
-			detector->sums[here + x] = detector->sums[above + x] + sum;
-			detector->squares[here + x] = detector->squares[above + x] + squares;
-		}
+		integrate_row(detector, y, stops, width);
 	}
 
 	detector->work += width * height / PIXELS_PER_WORK;
 }
 
-static inline lanes rect_sums(const void *window, const uint16_t corners[4])
+static inline sum_lanes rect_sums(const uint16_t *window, const uint16_t corners[4])
 {
-	uint_lanes at[4];
+	sum_lanes at[4];
 
 	for (size_t i = 0; i < 4; i++)
-		memcpy(&at[i], (const uint32_t *)window + corners[i], sizeof(at[i]));
+		memcpy(&at[i], window + corners[i], sizeof(at[i]));
 
-	return __builtin_convertvector((int_lanes)(at[0] - at[1] - at[2] + at[3]), lanes);
+	return at[0] - at[1] - at[2] + at[3];
 }
 
-static inline int_lanes is_below(const struct cascade_feature *feature, const int32_t *window,
-				 lanes contrast)
+/*
+ * The standard deviation times the area, within a border of one pixel, as the cascade was trained.
+ * The sum of half that area fits 16 bits.
+ */
+static window_lanes contrasts(const struct detector *detector, size_t origin)
 {
-	lanes parts = rect_sums(window, feature->parts[0]);
+	enum {
+		SIDE = CASCADE_WINDOW - 2
+	};
+	static const uint16_t inner[4] = CASCADE_RECT(1, 1, SIDE, SIDE);
+	static const uint16_t upper[4] = CASCADE_RECT(1, 1, SIDE, SIDE / 2);
+	static const uint16_t lower[4] = CASCADE_RECT(1, 1 + SIDE / 2, SIDE, SIDE / 2);
+	sum_lanes above = rect_sums(&detector->sums[origin], upper);
+	sum_lanes below = rect_sums(&detector->sums[origin], lower);
+	window_lanes contrast;
+
+	for (size_t i = 0; i < CASCADE_LANES; i++) {
+		const uint32_t *at = &detector->squares[origin + i];
+		float squares = (int32_t)(at[inner[0]] - at[inner[1]] - at[inner[2]] + at[inner[3]]);
+		float sum = above[i] + below[i];
+
+		contrast[i] = minf(sqrtf(maxf(SIDE * SIDE * squares - sum * sum, 0)), INT16_MAX);
+	}
+
+	return contrast;
+}
+
+static inline window_lanes is_above(const struct cascade_feature *feature, const uint16_t *window,
+				    window_lanes contrast)
+{
+	sum_lanes parts = rect_sums(window, feature->parts[0]);
 
 	if (feature->parts[1][3])
 		parts += rect_sums(window, feature->parts[1]);
 
-	return parts * feature->weight - rect_sums(window, feature->whole) <
-	       contrast * feature->threshold;
+	return (window_lanes)(parts * (sum_lanes)feature->weight -
+			      rect_sums(window, feature->whole)) >
+	       (window_lanes)_mm_mulhi_epi16((__m128i)contrast, (__m128i)feature->threshold);
 }
 
-static inline int_lanes choose(int_lanes mask, int_lanes if_set, int_lanes if_clear)
+static inline window_lanes tree_votes(const struct cascade_tree *tree, const uint16_t *window,
+				      window_lanes contrast)
 {
-	return (mask & if_set) | (~mask & if_clear);
+	return is_above(&tree->first, window, contrast) &
+	       (tree->votes + (is_above(&tree->second, window, contrast) & tree->second_votes));
 }
 
-static inline int_lanes choose_vote(int_lanes below, const float votes[2])
+static inline bool any_lane(window_lanes mask)
 {
-	return choose(below, (int_lanes){ 0 } + float_bits(votes[1]),
-		      (int_lanes){ 0 } + float_bits(votes[0]));
+	return _mm_movemask_epi8((__m128i)mask);
 }
 
-static inline lanes tree_votes(const struct cascade_tree *tree, const int32_t *window,
-			       lanes contrast)
+/* Judges neighbouring windows of a tile at once. Returns a mask of those that pass the stages. */
+static window_lanes classify(struct detector *detector, const struct tile *tile, size_t column,
+			     size_t row, unsigned int stages, int16_t leniency)
 {
-	int_lanes second = is_below(&tree->second, window, contrast);
-
-	return (lanes)choose(is_below(&tree->first, window, contrast),
-			     choose_vote(second, tree->votes[1]),
-			     choose_vote(second, tree->votes[0]));
-}
-
-static inline bool any_lane(int_lanes mask)
-{
-	return mask[0] | mask[1] | mask[2] | mask[3];
-}
-
-/* Judges LANES neighbouring windows at once. Returns a mask of those that pass the stages. */
-static int_lanes classify(struct detector *detector, size_t column, size_t row, unsigned int stages,
-			  float leniency)
-{
-	/* The cascade was trained on the contrast within a border of one pixel. */
-	static const uint16_t inner[4] = CASCADE_RECT(1, 1, CASCADE_WINDOW - 2, CASCADE_WINDOW - 2);
-	const float area = (CASCADE_WINDOW - 2) * (CASCADE_WINDOW - 2);
-	const int32_t *window = &detector->sums[row * CASCADE_STRIDE + column];
+	const int16_t least_contrast =
+		(CASCADE_WINDOW - 2) * (CASCADE_WINDOW - 2) * MIN_CONTRAST * PIXELS_PER_STOP;
+	const window_lanes lane_numbers = { 0, 1, 2, 3, 4, 5, 6, 7 };
 	const struct cascade_tree *tree = cascade_trees;
-	lanes sum = rect_sums(window, inner);
-	lanes contrast =
-		area * rect_sums(&detector->squares[row * CASCADE_STRIDE + column], inner) -
-		sum * sum;
-	int_lanes passed;
-
-	for (size_t i = 0; i < LANES; i++)
-		contrast[i] = sqrtf(maxf(contrast[i], 0));
-	passed = contrast > area * MIN_CONTRAST * PIXELS_PER_STOP;
+	size_t origin = row * CASCADE_STRIDE + column;
+	window_lanes contrast = contrasts(detector, origin);
+	window_lanes passed =
+		(contrast > least_contrast) & (lane_numbers < (int16_t)(tile->columns - column));
 
 	for (unsigned int stage = 0; stage < stages && any_lane(passed); stage++) {
-		lanes votes = { 0 };
+		const struct cascade_tree *end = tree + cascade_stages[stage].trees;
+		window_lanes votes = { 0 };
 
-		for (unsigned int i = 0; i < cascade_stages[stage].trees; i++)
-			votes += tree_votes(tree++, window, contrast);
-		passed &= votes >= cascade_stages[stage].threshold -
-					   (stage < CANDIDATE_STAGES ? 0 : leniency);
+		while (tree < end)
+			votes += tree_votes(tree++, &detector->sums[origin], contrast);
+		if (stage >= CANDIDATE_STAGES)
+			votes += leniency;
+		passed &= votes >= cascade_stages[stage].threshold;
 	}
 
 	detector->work += 1 + (tree - cascade_trees);
@@ -195,10 +221,13 @@ unsigned int detector_scan(struct detector *detector, const struct face_image *i
 
 	integrate(detector, image, tile);
 	for (size_t row = 0; row < tile->rows; row += 2) {
-		for (size_t column = 0; column < tile->columns; column += LANES) {
-			int_lanes passed = classify(detector, column, row, stages, 0);
+		for (size_t column = 0; column < tile->columns; column += CASCADE_LANES) {
+			window_lanes passed = classify(detector, tile, column, row, stages, 0);
 
-			for (size_t i = 0; i < LANES; i++) {
+			if (!any_lane(passed))
+				continue;
+
+			for (size_t i = 0; i < CASCADE_LANES; i++) {
 				struct pose pose = tile->middle;
 
 				if (!passed[i] || count == capacity)
@@ -215,23 +244,23 @@ unsigned int detector_scan(struct detector *detector, const struct face_image *i
 }
 
 static unsigned int count_votes(struct detector *detector, const struct face_image *image,
-				struct pose *pose, bool is_mirrored, float leniency)
+				struct pose *pose, bool is_mirrored, int16_t leniency)
 {
 	struct tile tile = { *pose, VERIFY_COLUMNS, VERIFY_ROWS, is_mirrored };
 	struct pose sum = { 0 };
 	unsigned int count = 0;
 
-	static_assert(VERIFY_COLUMNS == LANES, "a row is judged at once");
+	static_assert(VERIFY_COLUMNS <= CASCADE_LANES, "a row is judged at once");
 
 	for (int size = -1; size <= 1; size++) {
 		tile.middle.size = pose->size * powf(VERIFY_SIZE_STEP, size);
 		integrate(detector, image, &tile);
 
 		for (size_t row = 0; row < tile.rows; row++) {
-			int_lanes passed =
-				classify(detector, 0, row, cascade_stage_count, leniency);
+			window_lanes passed =
+				classify(detector, &tile, 0, row, cascade_stage_count, leniency);
 
-			for (size_t i = 0; i < LANES; i++) {
+			for (size_t i = 0; i < tile.columns; i++) {
 				struct point centre;
 
 				if (!passed[i])
@@ -323,7 +352,7 @@ unsigned int detector_verify(struct detector *detector, const struct face_image 
 }
 
 static unsigned int examine(struct detector *detector, const struct face_image *image,
-			    struct pose *pose, bool is_doubtful, float leniency)
+			    struct pose *pose, bool is_doubtful, int16_t leniency)
 {
 	unsigned int best = 0, needed;
 	struct pose mirrored;

@@ -18,8 +18,9 @@
 
 /* Working memory: the integral images of a tile. Starts as zeros. */
 struct detector {
-	int32_t sums[(TILE_SIDE + 1) * CASCADE_STRIDE];
-	uint32_t squares[(TILE_SIDE + 1) * CASCADE_STRIDE]; /* may wrap; only differences count */
+	/* These wrap, but only small differences between them count. */
+	uint16_t sums[(TILE_SIDE + 1) * CASCADE_STRIDE];
+	uint32_t squares[(TILE_SIDE + 1) * CASCADE_STRIDE];
 
 	/* Counts trees and pixels, so that work can be rationed without a clock. */
 	uint32_t work;

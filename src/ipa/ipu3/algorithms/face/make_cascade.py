@@ -11,53 +11,70 @@ from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
 WINDOW = 20
+VOTE = 256
 
 
 def words(element: Element, path: str = ".") -> list[str]:
     return element.findtext(path, "").split()
 
 
-def feature_source(feature: Element, threshold: str) -> str:
+def each(number: float) -> str:
+    """Three thresholds of the usual cascade saturate, far beyond what faces reach."""
+    return f"CASCADE_EACH({max(-0x8000, min(round(number), 0x7fff))})"
+
+
+def rect_source(rect: list[str], sign: int) -> str:
+    """A rectangle that runs from right to left has a negative sum."""
+    x, y, width, height = map(int, rect[:4])
+    return f"CASCADE_RECT({x if sign > 0 else x + width}, {y}, {sign * width}, {height})"
+
+
+def feature_source(feature: Element, threshold: str, sign: int) -> str:
     whole, *parts = (words(rect) for rect in feature.findall("rects/_"))
     weights = {float(part[4]) for part in parts}
-    if (float(whole[4]) != -1 or len(weights) != 1 or len(parts) > 2
+    if (float(whole[4]) != -1 or weights not in ({2}, {3}) or len(parts) > 2
             or words(feature, "tilted") == ["1"]):
         raise ValueError("a feature is not an upright rectangle with one or two parts")
-    first, *rest = (f"CASCADE_RECT({', '.join(rect[:4])})" for rect in (whole, *parts))
-    return f"{{ {first}, {{ {', '.join(rest)} }}, {weights.pop()}f, {float(threshold)}f }}"
+    first, *rest = (rect_source(rect, sign) for rect in (whole, *parts))
+    return (f"{{ {each(weights.pop())}, {each(sign * float(threshold) * 0x10000)}, "
+            f"{first}, {{ {', '.join(rest)} }} }}")
 
 
-def tree_source(tree: Element, features: list[Element]) -> str:
-    """A node is: where to go if below, where if not, a feature and a threshold. 1 leads to the
-    second node, and 0, -1 and -2 to the leaves."""
-    numbers, leaves = words(tree, "internalNodes"), words(tree, "leafValues")
+def tree_source(tree: Element, features: list[Element]) -> tuple[str, float]:
+    """Also returns the first node's leaf, from which the tree's votes are counted.
+
+    A node is: where to go if below, where if not, a feature and a threshold. 1 leads to the second
+    node, and 0, -1 and -2 to the leaves.
+    """
+    numbers = words(tree, "internalNodes")
+    leaves = [float(leaf) * VOTE for leaf in words(tree, "leafValues")]
     if len(numbers) != 8:
         raise ValueError("a tree does not have two nodes")
-    nodes = numbers[:4], numbers[4:]
+    first, second = numbers[:4], numbers[4:]
 
-    def vote(first_below: bool, second_below: bool) -> str:
-        branch = int(nodes[0][not first_below])
-        if branch > 0:
-            branch = int(nodes[1][not second_below])
-        return f"{float(leaves[-branch])}f"
-
-    tests = ", ".join(feature_source(features[int(node[2])], node[3]) for node in nodes)
-    votes = ", ".join(f"{{ {vote(below, False)}, {vote(below, True)} }}" for below in (False, True))
-    return f"\t{{ {tests}, {{ {votes} }} }},"
+    sign = 1 if first[1] == "1" else -1
+    base = leaves[-int(first[0 if sign > 0 else 1])]
+    below, above = (round(leaves[-int(branch)] - base) for branch in second[:2])
+    return (f"\t{{ {feature_source(features[int(first[2])], first[3], sign)}, "
+            f"{feature_source(features[int(second[2])], second[3], 1)}, "
+            f"{each(below)}, {each(above - below)} }},"), base
 
 
 def tables_source(cascade: Element) -> list[str]:
     if words(cascade, "featureType") != ["HAAR"] or any(
             words(cascade, side) != [str(WINDOW)] for side in ("width", "height")):
         raise ValueError(f"it is not a Haar cascade of {WINDOW}x{WINDOW} pixels")
-    features, stages = cascade.findall("features/_"), cascade.findall("stages/_")
-    trees = cascade.findall("stages/_/weakClassifiers/_")
-    return ["const struct cascade_tree cascade_trees[] = {",
-            *(tree_source(tree, features) for tree in trees),
-            "};", "const struct cascade_stage cascade_stages[] = {",
-            *(f"\t{{ {len(stage.findall('weakClassifiers/_'))}, "
-              f"{float(words(stage, 'stageThreshold')[0])}f }}," for stage in stages),
-            "};", f"const unsigned int cascade_stage_count = {len(stages)};"]
+    features = cascade.findall("features/_")
+    trees, stages = [], []
+    for stage in cascade.findall("stages/_"):
+        sources = [tree_source(tree, features) for tree in stage.findall("weakClassifiers/_")]
+        threshold = float(words(stage, "stageThreshold")[0]) * VOTE
+        trees += [source for source, _ in sources]
+        stages.append(
+            f"\t{{ {len(sources)}, {round(threshold - sum(base for _, base in sources))} }},")
+    return ["const struct cascade_tree cascade_trees[] = {", *trees, "};",
+            "const struct cascade_stage cascade_stages[] = {", *stages, "};",
+            f"const unsigned int cascade_stage_count = {len(stages)};"]
 
 
 def main() -> None:
