@@ -28,7 +28,7 @@
  */
 #define FACE_VOTES 9
 #define SMALL_FACE_VOTES 12
-#define DOUBTFUL_VOTES 22
+#define DOUBTFUL_VOTES 27
 
 /*
  * The cascade's late stages often reject dark skin, whose gloss outweighs its eyes. So a place that
@@ -42,10 +42,12 @@
 
 /* Eyes, nose and mouth vary by more than this, in stops. A wall's shading does not. */
 #define MIN_FEATURE_CONTRAST 0.18f
+#define USUAL_FEATURE_CONTRAST 0.7f /* metal and lettering vary by far more */
 #define FEATURE_COLUMNS 6
 #define FEATURE_ROWS 10
 
-/* One unit of work is one tree for CASCADE_LANES windows, or the integration of this many pixels. */
+/* One unit of work is one tree for CASCADE_LANES windows, or the integration of this many pixels.
+ */
 #define PIXELS_PER_WORK 3
 
 static_assert(CASCADE_STRIDE >= TILE_SIDE + CASCADE_LANES, "a row's last lanes would wrap");
@@ -142,7 +144,8 @@ static window_lanes contrasts(const struct detector *detector, size_t origin)
 
 	for (size_t i = 0; i < CASCADE_LANES; i++) {
 		const uint32_t *at = &detector->squares[origin + i];
-		float squares = (int32_t)(at[inner[0]] - at[inner[1]] - at[inner[2]] + at[inner[3]]);
+		float squares =
+			(int32_t)(at[inner[0]] - at[inner[1]] - at[inner[2]] + at[inner[3]]);
 		float sum = above[i] + below[i];
 
 		contrast[i] = minf(sqrtf(maxf(SIDE * SIDE * squares - sum * sum, 0)), INT16_MAX);
@@ -352,9 +355,10 @@ unsigned int detector_verify(struct detector *detector, const struct face_image 
 }
 
 static unsigned int examine(struct detector *detector, const struct face_image *image,
-			    struct pose *pose, bool is_doubtful, int16_t leniency)
+			    struct pose *pose, float doubt, int16_t leniency)
 {
 	unsigned int best = 0, needed;
+	struct middle middle;
 	struct pose mirrored;
 
 	for (unsigned int step = 0; step < MAX_CENTRING_STEPS; step++) {
@@ -365,16 +369,20 @@ static unsigned int examine(struct detector *detector, const struct face_image *
 		best = votes;
 	}
 
-	if (!best || !has_features(measure_middle(image, pose)))
+	if (!best)
+		return 0;
+
+	middle = measure_middle(image, pose);
+	if (!has_features(middle))
 		return 0;
 
 	/*
 	 * False detections are mostly small and seldom survive mirroring, so a small face needs
 	 * more votes, and those of the mirror image count.
 	 */
-	needed = is_doubtful
-			 ? DOUBTFUL_VOTES
-			 : lroundf(lerpf(SMALL_FACE_VOTES, FACE_VOTES, rampf(pose->size, 11, 14)));
+	doubt = maxf(doubt, rampf(sqrtf(middle.variance) / USUAL_FEATURE_CONTRAST, 1, 1.3f));
+	needed = lroundf(lerpf(lerpf(SMALL_FACE_VOTES, FACE_VOTES, rampf(pose->size, 11, 14)),
+			       DOUBTFUL_VOTES, doubt));
 	mirrored = *pose;
 	if (best < needed &&
 	    best + count_votes(detector, image, &mirrored, true, leniency) < needed)
@@ -384,7 +392,7 @@ static unsigned int examine(struct detector *detector, const struct face_image *
 }
 
 unsigned int detector_examine(struct detector *detector, const struct face_image *image,
-			      struct pose *pose, bool is_doubtful)
+			      struct pose *pose, float doubt)
 {
 	const struct pose candidate = *pose;
 	unsigned int votes;
@@ -392,11 +400,11 @@ unsigned int detector_examine(struct detector *detector, const struct face_image
 	if (!has_features(measure_middle(image, pose)))
 		return 0;
 
-	votes = examine(detector, image, pose, is_doubtful, 0);
-	if (votes || is_doubtful || !deserves_leniency(image, &candidate))
+	votes = examine(detector, image, pose, doubt, 0);
+	if (votes || doubt == 1 || !deserves_leniency(image, &candidate))
 		return votes;
 
 	*pose = candidate;
-	votes = examine(detector, image, pose, false, LENIENCY);
+	votes = examine(detector, image, pose, doubt, LENIENCY);
 	return DIV_ROUND_UP(votes, LENIENT_VOTES_PER_VOTE);
 }

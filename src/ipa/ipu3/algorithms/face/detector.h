@@ -47,8 +47,8 @@ unsigned int detector_verify(struct detector *detector, const struct face_image 
 
 /*
  * The stricter test for a face that is not tracked yet. Moves the pose to the best place nearby,
- * and returns its votes as detector_verify() counts them, or 0 for a likely false detection. A
- * candidate whose colour is doubtful needs more votes.
+ * and returns its votes as detector_verify() counts them, or 0 for a likely false detection. The
+ * more doubt there is of its skin, from 0 to 1, the more votes it needs.
  */
 unsigned int detector_examine(struct detector *detector, const struct face_image *image,
-			      struct pose *pose, bool is_doubtful);
+			      struct pose *pose, float doubt);

@@ -84,11 +84,12 @@ static void search_tile(struct face_detection *detection, const struct context *
 
 	for (unsigned int i = 0; i < count; i++) {
 		struct skin skin = skin_measure(zones, &detection->image, &candidates[i]);
-		bool is_doubtful = context->sensor.mode.bayer_order != IPU3CAM_BAYER_MONO &&
-				   skin_is_doubtful(&skin, context->processing.colour_gain);
+		float doubt = context->sensor.mode.bayer_order == IPU3CAM_BAYER_MONO
+				      ? 0
+				      : skin_doubt(&skin, context->processing.colour_gain);
 
 		tracker_offer(&detection->tracker, &detection->detector, &detection->image,
-			      candidates[i], is_doubtful);
+			      candidates[i], doubt);
 	}
 }
 

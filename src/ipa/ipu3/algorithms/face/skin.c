@@ -26,6 +26,13 @@ enum {
 #define MAX_TINT 0.35f
 #define MIN_COLOUR_LEVEL 0.025f
 
+/* Skin is redder than it is blue by more than this, in stops, unless a screen lights it. */
+#define USUAL_WARMTH 0.3f
+#define COOL_SKIN_DOUBT 0.33f
+
+/* The cascade takes a clipped area, such as a sunlit wall, for smooth skin. */
+#define MAX_CLIPPED 0.1f
+
 struct sample {
 	float colour[COLOURS];
 	float clipped;
@@ -118,17 +125,22 @@ struct skin skin_measure(const struct zones *zones, const struct face_image *ima
 	return skin;
 }
 
-/* The test is on tint, because neither the light's temperature nor the skin's shade moves it. */
-bool skin_is_doubtful(const struct skin *skin, const float gain[COLOURS])
+/* Tint counts most, because neither the light's temperature nor the skin's shade moves it. */
+float skin_doubt(const struct skin *skin, const float gain[COLOURS])
 {
 	float red = skin->colour[RED] * gain[RED], blue = skin->colour[BLUE] * gain[BLUE];
 	float green = skin->colour[GREEN], tint;
 
-	if (minf(minf(red, blue), green) < MIN_COLOUR_LEVEL || skin->clipped > 0.1f)
-		return false;
+	if (skin->clipped > MAX_CLIPPED)
+		return 1;
+	if (minf(minf(red, blue), green) < MIN_COLOUR_LEVEL)
+		return 0;
 
 	tint = log2f(red * blue / (green * green)) / 2;
-	return tint < MIN_TINT || tint > MAX_TINT;
+	if (tint < MIN_TINT || tint > MAX_TINT)
+		return 1;
+
+	return COOL_SKIN_DOUBT * rampf(log2f(red / blue), USUAL_WARMTH, 0);
 }
 
 struct skin skin_blend(const struct skin *from, const struct skin *to, float share)

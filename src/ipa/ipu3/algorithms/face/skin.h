@@ -8,7 +8,7 @@
 struct skin skin_measure(const struct zones *zones, const struct face_image *image,
 			 const struct pose *pose);
 
-/* Whether the colour, after these white balance gains, is unlikely to be that of skin. */
-bool skin_is_doubtful(const struct skin *skin, const float gain[COLOURS]);
+/* From 0 to 1, as the colour under these gains is unlike that of skin, or cannot be seen. */
+float skin_doubt(const struct skin *skin, const float gain[COLOURS]);
 
 struct skin skin_blend(const struct skin *from, const struct skin *to, float share);

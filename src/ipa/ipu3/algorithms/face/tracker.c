@@ -163,7 +163,7 @@ static struct track *track_for(struct tracker *tracker, const struct pose *pose)
 }
 
 void tracker_offer(struct tracker *tracker, struct detector *detector,
-		   const struct face_image *image, struct pose pose, bool is_doubtful)
+		   const struct face_image *image, struct pose pose, float doubt)
 {
 	struct track *track = strongest_rival(tracker, &pose);
 	unsigned int votes;
@@ -171,7 +171,7 @@ void tracker_offer(struct tracker *tracker, struct detector *detector,
 	if (track && track->votes >= SURE_VOTES)
 		return;
 
-	votes = detector_examine(detector, image, &pose, is_doubtful);
+	votes = detector_examine(detector, image, &pose, doubt);
 	track = strongest_rival(tracker, &pose);
 	if (votes <= (track ? track->votes : 0))
 		return;

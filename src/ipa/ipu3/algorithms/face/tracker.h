@@ -38,4 +38,4 @@ void tracker_check(struct tracker *tracker, struct detector *detector,
 
 /* Verifies a candidate of the search; see detector_examine(). */
 void tracker_offer(struct tracker *tracker, struct detector *detector,
-		   const struct face_image *image, struct pose pose, bool is_doubtful);
+		   const struct face_image *image, struct pose pose, float doubt);
