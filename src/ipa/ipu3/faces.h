@@ -24,6 +24,7 @@ struct faces {
 	unsigned int count;
 	struct face face[IPU3CAM_MAX_FACES]; /* the largest first */
 	uint32_t revision;		     /* changes when a face is found, lost or seen again */
-	float silhouette_level;		     /* of a head that is too dark to show a face, or 0 */
-	bool is_starting;		     /* a face found now was there from the start */
+	float silhouette_level; /* of a head that is too dark or bright to show a face, or 0 */
+	bool is_silhouette_white;
+	bool is_starting; /* a face found now was there from the start */
 };

@@ -33,8 +33,10 @@ static const struct curve pale_room_stops = { 2, { 3, 7.5f }, { 0.8f, 1.4f } };
 /* A face is surer than a subject that metering guesses at, and may be lifted this much further. */
 #define BACKLIGHT_FACTOR 1.5f
 
-/* A silhouette is lifted this far, to six codes of the statistics, for its face to be found. */
-#define SILHOUETTE_LEVEL 0.025f
+/* A silhouette is brought this far for its face to be found. The first is six codes. */
+#define BLACK_SILHOUETTE_LEVEL 0.025f
+#define WHITE_SILHOUETTE_LEVEL 0.45f
+#define MAX_SILHOUETTE_CUT 4
 
 /* The tone curve takes over a lift once highlights would pass this level. */
 #define HIGHLIGHT_LEVEL 0.8f
@@ -168,14 +170,20 @@ static float gain_for_faces(const struct face_metering *metering, const struct c
 	return gain;
 }
 
-/* The level is mostly rounding until it has been lifted, so it leads only a stop at a time. */
+/* Its level is mostly rounding or clipping at first, so it leads only a stop at a time. */
 static float correction_for_silhouette(const struct faces *faces,
 				       const struct scene_metering *scene)
 {
-	float gain =
-		minf(SILHOUETTE_LEVEL / faces->silhouette_level, faces->is_starting ? INFINITY : 2);
+	float level = faces->silhouette_level;
 
-	return clampf(log2f(gain / scene->gain), 0, BACKLIGHT_FACTOR * scene->backlight_stops);
+	if (faces->is_silhouette_white)
+		return clampf(log2f(WHITE_SILHOUETTE_LEVEL / level / scene->gain),
+			      -MAX_SILHOUETTE_CUT, 0);
+
+	return clampf(
+		log2f(minf(BLACK_SILHOUETTE_LEVEL / level, faces->is_starting ? INFINITY : 2) /
+		      scene->gain),
+		0, BACKLIGHT_FACTOR * scene->backlight_stops);
 }
 
 static float approach(float value, float goal, float step)

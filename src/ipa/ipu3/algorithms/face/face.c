@@ -26,9 +26,7 @@
  */
 #define SETTLING_FRAMES 3
 
-#define SILHOUETTE_INTERVAL 2
-#define SILHOUETTE_ROOM_LEVEL 0.05f /* in a darker frame, everything is a silhouette */
-#define SILHOUETTE_RATIO 0.1f	    /* a silhouette's highest level, over the frame's */
+#define SILHOUETTE_INTERVAL 4
 
 /* The first frames search the whole image, so that a stream starts with its faces. */
 #define START_FRAMES 12
@@ -70,14 +68,12 @@ struct face_detection {
 	bool kept_moving; /* the scene has changed again since the search became urgent */
 	struct thumbnail searched_scene;
 
-	struct point silhouette;
+	struct silhouette silhouette;
 };
 
 static void search_tile(struct face_detection *detection, const struct context *context,
-			const struct zones *zones)
+			const struct zones *zones, struct tile tile)
 {
-	struct tile tile =
-		search_next_tile(&detection->search, &detection->image, detection->urgent_frames);
 	struct pose candidates[MAX_CANDIDATES];
 	unsigned int count = detector_scan(&detection->detector, &detection->image, &tile,
 					   candidates, MAX_CANDIDATES);
@@ -135,6 +131,7 @@ static void detect(struct face_detection *detection, const struct context *conte
 	const struct faces *faces = &context->faces;
 	struct detector *detector = &detection->detector;
 	uint32_t allowance;
+	struct tile tile;
 
 	detector->work = 0;
 	detection->saved_work = MIN(detection->saved_work + WORK_PER_FRAME, MAX_SAVED_WORK);
@@ -143,8 +140,12 @@ static void detect(struct face_detection *detection, const struct context *conte
 	/* The tracker may overdraw the budget, so that a busy search never loses a tracked face. */
 	if (detection->saved_work > -MAX_SAVED_WORK / 10)
 		tracker_check(&detection->tracker, detector, &detection->image);
+	if (silhouette_tile(&detection->silhouette, &tile))
+		search_tile(detection, context, zones, tile);
 	while (detector->work < allowance)
-		search_tile(detection, context, zones);
+		search_tile(detection, context, zones,
+			    search_next_tile(&detection->search, &detection->image,
+					     detection->urgent_frames));
 
 	if (!faces->is_starting)
 		detection->saved_work -= (int32_t)detector->work;
@@ -250,35 +251,36 @@ static void publish(struct face_detection *detection, struct faces *faces,
 		search_prefer_roll(&detection->search, tracks[order[0]].pose.roll);
 }
 
-/*
- * The AGC brightens a silhouette until its face can be seen, and silhouette_find() then misses it.
- * So a silhouette is kept for as long as it stays much darker than the frame.
- */
-static void watch_silhouette(struct face_detection *detection, struct faces *faces,
+static void watch_silhouette(struct face_detection *detection, struct context *context,
 			     const struct zones *zones)
 {
-	unsigned int turn = detection->frames / SILHOUETTE_INTERVAL % 4;
-	bool had_one = faces->silhouette_level > 0;
-	bool has_one = had_one;
+	/* From the way that the camera was last held, in quarter turns. */
+	static const int turns[] = { 0, 1, -1, 0, 2 };
+	struct silhouette *silhouette = &detection->silhouette;
+	struct faces *faces = &context->faces;
+	unsigned int interval = faces->is_starting ? 1 : SILHOUETTE_INTERVAL;
+	bool had_one = faces->silhouette_level > 0, has_one;
 
-	if (!had_one && !faces->count && detection->frames % SILHOUETTE_INTERVAL == 0 &&
-	    zones->level > SILHOUETTE_ROOM_LEVEL)
-		has_one = silhouette_find(&detection->image, turn * QUARTER_TURN,
-					  &detection->silhouette);
+	if (faces->count)
+		silhouette->state = SILHOUETTE_NONE;
+	else if (detection->frames % interval == 0)
+		silhouette_find(
+			silhouette, &detection->image,
+			detection->search.roll +
+				QUARTER_TURN *
+					turns[detection->frames / interval % ARRAY_SIZE(turns)],
+			zones->level, context->lux);
+	silhouette_follow(silhouette, &detection->image, zones->level);
 
-	faces->silhouette_level = 0;
-	if (has_one && !faces->count) {
-		float level = silhouette_level(&detection->image, detection->silhouette);
-
-		if (level < zones->level * SILHOUETTE_RATIO)
-			faces->silhouette_level = level;
-	}
-
-	faces->revision += had_one != (faces->silhouette_level > 0);
+	has_one = silhouette->state == SILHOUETTE_ON_TRIAL;
+	faces->silhouette_level = has_one ? silhouette->level : 0;
+	faces->is_silhouette_white = silhouette->is_white;
+	faces->revision += had_one != has_one;
 }
 
 static void forget(struct face_detection *detection, struct faces *faces)
 {
+	detection->silhouette.state = SILHOUETTE_NONE;
 	if (!faces->count && faces->silhouette_level == 0)
 		return;
 
@@ -330,7 +332,7 @@ static void face_measure(void *self, struct context *context, const struct frame
 			update_sighting(&detection->sightings[i], &detection->tracker.tracks[i],
 					&detection->image, frame->zones, &scene);
 	publish(detection, faces, &scene);
-	watch_silhouette(detection, faces, frame->zones);
+	watch_silhouette(detection, context, frame->zones);
 }
 
 static void face_prepare(void *self, struct context *context, const struct frame *frame)

@@ -1,14 +1,36 @@
 /* SPDX-License-Identifier: LGPL-2.1-or-later */
 /*
- * Finds the outline of a head that is too dark to show a face. The statistics have only 8 bits, so
- * in front of a bright window dark skin rounds to black two stops sooner than light skin.
+ * Heads whose exposure is too far out for a face to show. The statistics have only 8 bits, so dark
+ * skin before a window rounds to black, and light skin in a dim room clips to white.
+ *
+ * An outline is weak evidence, so a silhouette gets a trial: the AGC makes it visible, and the
+ * detector looks at it. If no face appears, it is dismissed for as long as it stays there.
  */
 #pragma once
 
-#include "face_image.h"
+#include "detector.h"
 
-/* Gives the middle of the head, and returns true, if there is one at this roll. */
-bool silhouette_find(const struct face_image *image, float roll, struct point *centre);
+/* Starts as zeros. */
+struct silhouette {
+	enum {
+		SILHOUETTE_NONE,
+		SILHOUETTE_ON_TRIAL,
+		SILHOUETTE_DISMISSED,
+	} state;
+	bool is_white;
+	struct pose head; /* its size is the head's width */
+	float level;	  /* linear, and never quite 0 */
+	unsigned int trial_frames;
+	unsigned int visible_frames;
+};
 
-/* The linear level around a point, never quite 0. */
-float silhouette_level(const struct face_image *image, struct point centre);
+/* Starts a trial if the image has a silhouette at this roll, and there is none yet. */
+void silhouette_find(struct silhouette *silhouette, const struct face_image *image, float roll,
+		     float frame_level, float lux);
+
+/* Call for each frame. Measures the silhouette, and ends its trial or forgets it. */
+void silhouette_follow(struct silhouette *silhouette, const struct face_image *image,
+		       float frame_level);
+
+/* Gives the tile in which to look for its face now. Returns false while none could be seen. */
+bool silhouette_tile(const struct silhouette *silhouette, struct tile *tile);
