@@ -92,7 +92,7 @@ static void search_tile(struct face_detection *detection, const struct context *
 /* A change in the scene makes the search urgent, since it may be someone coming in. */
 static void watch_scene(struct face_detection *detection, const struct thumbnail *scene)
 {
-	if (thumbnails_differ(scene, &detection->searched_scene)) {
+	if (thumbnails_differ(&detection->searched_scene, scene)) {
 		detection->kept_moving = detection->urgent_frames;
 		if (!detection->kept_moving)
 			search_restart(&detection->search);

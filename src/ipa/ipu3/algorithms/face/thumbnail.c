@@ -27,17 +27,8 @@ void thumbnail_take(struct thumbnail *thumbnail, const struct face_image *image,
 	thumbnail->exposure_s = exposure_s;
 }
 
-bool thumbnails_differ(const struct thumbnail *a, const struct thumbnail *b)
-{
-	unsigned int count = 0;
-
-	for (size_t i = 0; i < ARRAY_SIZE(a->stops); i++)
-		count += fabsf(a->stops[i] - b->stops[i]) > DIFFERENT_STOPS;
-
-	return count >= DIFFERENT_POINTS;
-}
-
-float thumbnail_light_change(const struct thumbnail *before, const struct thumbnail *now)
+/* The median factor between the levels, of the light and the exposure together. */
+static float level_change(const struct thumbnail *before, const struct thumbnail *now)
 {
 	unsigned int histogram[2 * MAX_CHANGE_STOPS * BINS_PER_STOP + 1] = { 0 };
 	unsigned int count = 0, below = 0, median = 0;
@@ -49,16 +40,40 @@ float thumbnail_light_change(const struct thumbnail *before, const struct thumbn
 		if (from < LOWEST_STOPS || from > HIGHEST_STOPS)
 			continue;
 
-		histogram[lroundf((change + MAX_CHANGE_STOPS) * BINS_PER_STOP)]++;
+		histogram[(size_t)((change + MAX_CHANGE_STOPS) * BINS_PER_STOP + 0.5f)]++;
 		count++;
 	}
 
 	if (!count)
-		return 1;
+		return now->exposure_s / before->exposure_s;
 
 	while (2 * (below += histogram[median]) < count)
 		median++;
 
-	return exp2f((float)median / BINS_PER_STOP - MAX_CHANGE_STOPS) * before->exposure_s /
-	       now->exposure_s;
+	return exp2f((float)median / BINS_PER_STOP - MAX_CHANGE_STOPS);
+}
+
+float thumbnail_light_change(const struct thumbnail *before, const struct thumbnail *now)
+{
+	return level_change(before, now) * before->exposure_s / now->exposure_s;
+}
+
+static bool differ_at_gain(const struct thumbnail *before, const struct thumbnail *now, float gain)
+{
+	unsigned int count = 0;
+
+	for (size_t i = 0; i < ARRAY_SIZE(now->stops); i++) {
+		float expected = fast_log2((fast_exp2(before->stops[i]) - 1) * gain + 1);
+
+		count += fabsf(minf(expected, HIGHEST_STOPS) - minf(now->stops[i], HIGHEST_STOPS)) >
+			 DIFFERENT_STOPS;
+	}
+
+	return count >= DIFFERENT_POINTS;
+}
+
+bool thumbnails_differ(const struct thumbnail *before, const struct thumbnail *now)
+{
+	return differ_at_gain(before, now, 1) &&
+	       differ_at_gain(before, now, level_change(before, now));
 }

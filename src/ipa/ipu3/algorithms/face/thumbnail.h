@@ -15,8 +15,11 @@ struct thumbnail {
 
 void thumbnail_take(struct thumbnail *thumbnail, const struct face_image *image, float exposure_s);
 
-/* Whether two thumbnails differ in at least as many points as a small head covers. */
-bool thumbnails_differ(const struct thumbnail *a, const struct thumbnail *b);
+/*
+ * Whether the scene differs in at least as many points as a small head covers. A change of light or
+ * exposure counts only where it reveals what was clipped.
+ */
+bool thumbnails_differ(const struct thumbnail *before, const struct thumbnail *now);
 
 /*
  * The factor by which the scene's light has changed. It is a median, so that a moving hand or head
