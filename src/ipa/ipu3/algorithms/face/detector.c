@@ -27,7 +27,7 @@
  * the cascade gives dark skin fewer votes than light skin.
  */
 #define FACE_VOTES 9
-#define SMALL_FACE_VOTES 12
+#define SMALL_FACE_VOTES 18
 #define DOUBTFUL_VOTES 27
 
 /*
@@ -381,7 +381,7 @@ static unsigned int examine(struct detector *detector, const struct face_image *
 	 * more votes, and those of the mirror image count.
 	 */
 	doubt = maxf(doubt, rampf(sqrtf(middle.variance) / USUAL_FEATURE_CONTRAST, 1, 1.3f));
-	needed = lroundf(lerpf(lerpf(SMALL_FACE_VOTES, FACE_VOTES, rampf(pose->size, 11, 14)),
+	needed = lroundf(lerpf(lerpf(SMALL_FACE_VOTES, FACE_VOTES, rampf(pose->size, 11, 16)),
 			       DOUBTFUL_VOTES, doubt));
 	mirrored = *pose;
 	if (best < needed &&
