@@ -72,7 +72,8 @@ static bool sweep_next(struct sweep *sweep, struct pass pass, float roll,
 	struct point whole = face_image_size(image);
 	unsigned int tiles;
 
-	tile->middle.size = SMALLEST_FACE * powf(SIZE_STEP, size_index);
+	tile->middle.size =
+		SMALLEST_FACE * powf(SIZE_STEP, size_index + (sweep->is_between ? 0.5f : 0));
 	tile->middle.roll = roll + pass.roll;
 	tiles = place_tile(tile, whole, sweep->tile_index);
 	if (++sweep->tile_index < tiles)
@@ -100,13 +101,16 @@ struct tile search_next_tile(struct search *search, const struct face_image *ima
 		search->other_tiles = 0;
 		search->is_likely_resting =
 			sweep_next(&search->likely, likely_pass, search->roll, image, &tile);
+		search->likely.is_between ^= search->is_likely_resting;
 		return tile;
 	}
 
 	search->other_tiles++;
 	if (sweep_next(&search->other, other_passes[search->other_pass], search->roll, image,
-		       &tile))
+		       &tile)) {
 		search->other_pass = (search->other_pass + 1) % ARRAY_SIZE(other_passes);
+		search->other.is_between ^= !search->other_pass;
+	}
 
 	return tile;
 }

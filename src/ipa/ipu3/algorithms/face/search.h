@@ -11,6 +11,7 @@
 struct sweep {
 	unsigned int size_index;
 	unsigned int tile_index;
+	bool is_between; /* every other time, the sizes lie between those that were tried */
 };
 
 /* Starts as zeros. */
