@@ -13,7 +13,7 @@
  * saved up for when it changes.
  */
 #define TILE_WORK 6000
-#define WORK_PER_FRAME 2800
+#define WORK_PER_FRAME 2000
 #define MAX_SAVED_WORK 500000
 #define STILL_SEARCH_INTERVAL 12
 #define SECOND_FACE_SEARCH_INTERVAL 5
