@@ -260,6 +260,36 @@ TEST(FaceExposure, ASilhouetteIsLiftedUntilItsFaceShowsWithoutAJump)
 	EXPECT_LT(largest_step(camera, 20), 0.2);
 }
 
+TEST(FaceExposure, ALitFaceThatComesIntoADimRoomIsFoundThoughItClipsAllOver)
+{
+	Head head = head_at(0.25);
+	Camera camera;
+
+	head.size = 0.2;
+	camera.scene.lux = 200;
+	camera.scene.surface = flat(0.01);
+	camera.run(20);
+	camera.scene.surface = head.before(flat(0.01));
+
+	EXPECT_TRUE(shows(camera.run(130), head));
+	EXPECT_EQ(camera.frames.back().clipped_share, 0);
+}
+
+TEST(FaceExposure, ASilhouetteThatShowsNoFaceIsGivenUpForGood)
+{
+	Head bust = head_at(0.25);
+	Camera camera, off(without_faces());
+
+	bust.is_turned_away = true;
+	camera.scene.surface = off.scene.surface = bust.before(flat(10));
+	double plain_s = off.run(20).exposure_s();
+
+	ASSERT_GT(camera.run(20).exposure_s(), 2 * plain_s);
+	camera.run(130);
+	for (int frame = 0; frame < 300; frame++)
+		ASSERT_NEAR(camera.run(1).exposure_s() / plain_s, 1, 0.1) << frame;
+}
+
 TEST(FaceExposure, TwoPeopleAreBothReportedAndBothWithinTheirLimits)
 {
 	Head near = head_at(0.25), far = head_at(0.72, dark_skin);

@@ -8,7 +8,7 @@ import cv2
 import numpy as np
 import pytest
 
-from rig import IPU3CAM, outside, run, sim
+from rig import IPU3CAM, json_lines, outside, run, sim
 
 SIZE = (640, 480)
 
@@ -50,6 +50,24 @@ def test_the_chart_in_a_real_bayer_frame_has_grey_greys(name, tmp_path):
         column, row = int(x) * SIZE[0] // 2592, int(y) * SIZE[1] // 1536
         colour = result[row - 1:row + 2, column - 1:column + 2].mean((0, 1))
         assert np.hypot(*colour[1:]) < 8, colour
+
+
+def exposures(scene, size, detection, tmp_path):
+    trace = tmp_path / detection
+    run(*sim("--scene", scene, "--trace", trace), IPU3CAM, "capture", "--camera", "front",
+        "--size", size, "--control", f"face_detect_mode={detection}", "--skip", 16, "--frames", 1,
+        "--output", tmp_path / "frame.nv12")
+    return [frame["exposure_us"] * frame["analogue_gain"]
+            for frame in json_lines(trace / "frames.jsonl")]
+
+
+@pytest.mark.parametrize("size", ["1920x1080", "1280x720", "1280x960"])
+@pytest.mark.parametrize("name", ["coffee.png", "courtyard.hdr", "interior.hdr", "night.hdr"])
+def test_a_photograph_of_nobody_is_exposed_as_if_faces_were_off(name, size, tmp_path):
+    scene = outside(f"scenes/{name}")
+
+    assert (exposures(scene, size, "simple", tmp_path)[:16]
+            == pytest.approx(exposures(scene, size, "off", tmp_path)[:16], rel=0.02))
 
 
 def mean_lumas(steps, camera, frames, tmp_path, *hardware):

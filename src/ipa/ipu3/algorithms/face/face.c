@@ -254,22 +254,21 @@ static void publish(struct face_detection *detection, struct faces *faces,
 static void watch_silhouette(struct face_detection *detection, struct context *context,
 			     const struct zones *zones)
 {
-	/* From the way that the camera was last held, in quarter turns. */
-	static const int turns[] = { 0, 1, -1, 0, 2 };
+	/* From the way that the camera was last held, which a change of scene tries at once. */
+	static const int quarter_turns[] = { 0, 1, -1, 0, 2 };
 	struct silhouette *silhouette = &detection->silhouette;
 	struct faces *faces = &context->faces;
 	unsigned int interval = faces->is_starting ? 1 : SILHOUETTE_INTERVAL;
+	bool is_new_scene = detection->urgent_frames == URGENT_FRAMES && !detection->kept_moving;
+	size_t turn = is_new_scene ? 0 : detection->frames / interval % ARRAY_SIZE(quarter_turns);
 	bool had_one = faces->silhouette_level > 0, has_one;
 
 	if (faces->count)
 		silhouette->state = SILHOUETTE_NONE;
-	else if (detection->frames % interval == 0)
-		silhouette_find(
-			silhouette, &detection->image,
-			detection->search.roll +
-				QUARTER_TURN *
-					turns[detection->frames / interval % ARRAY_SIZE(turns)],
-			zones->level, context->lux);
+	else if (is_new_scene || detection->frames % interval == 0)
+		silhouette_find(silhouette, &detection->image,
+				detection->search.roll + QUARTER_TURN * quarter_turns[turn],
+				zones->level, context->lux, detection->urgent_frames);
 	silhouette_follow(silhouette, &detection->image, zones->level);
 
 	has_one = silhouette->state == SILHOUETTE_ON_TRIAL;

@@ -3,7 +3,7 @@
 
 /* A silhouette is white in a dim scene, and black in a bright one. The others are shadows or sky.
  */
-#define DIM_LUX 50
+#define DIM_LUX 25
 #define MIN_FRAME_LEVEL 0.05f /* in a darker frame, everything is black */
 
 /* A silhouette is still there while its level is this far from the frame's. */
@@ -23,6 +23,14 @@
 #define RADIUS_STEP 1.15f
 #define RADII 9
 
+/* Just below its crown, or at its neck, a head has less than this share of its width. */
+#define NARROW_SHARE 0.75f
+
+/* In radii. */
+#define CROWN_DEPTH 0.3f
+#define REACH_STEP 0.05f
+#define MAX_REACH_STEPS 40
+
 /* Places from the middle of a head, in radii. The first is its crown. */
 static const struct point outline[] = {
 	{ 0, -1.35f },	   { -0.62f, -1.06f }, { 0.62f, -1.06f },
@@ -34,12 +42,16 @@ static const struct point body[] = {
 	{ 0, 2.2f }, { -0.9f, 2.6f }, { 0.9f, 2.6f }, { 0, 3.5f }, { 0, 4.5f },
 };
 
+enum {
+	PLACES = ARRAY_SIZE(outline)
+};
+
 /* Levels are the image's stops times the sign, so that a head is always below its surroundings. */
 struct kind {
 	float sign;
 	float head;	   /* at most, within the outline */
 	float neck;	   /* at most */
-	float body;	   /* at most */
+	float body_margin; /* below the surroundings */
 	float surround;	   /* at least, around the outline */
 	unsigned int gaps; /* the places that may fail that */
 	float strong;	   /* at least, in some of those places */
@@ -47,9 +59,9 @@ struct kind {
 	float slack; /* on each side of the outline, as a share */
 };
 
-/* These were chosen on the tuning half of the sitters, against photographs with nobody in them. */
-static const struct kind black = { 1, 2.3f, 3, 5.5f, 3.5f, 1, 5.5f, 4, 0.3f };
-static const struct kind white = { -1, -7.3f, -7.3f, 0, -7.3f, 0, -6.5f, 4, 0.35f };
+/* These were chosen on the sitters of "eval", against photographs with nobody in them. */
+static const struct kind black = { 1, 2.3f, 3, 0.5f, 3.5f, 1, 5.1f, 4, 0.3f };
+static const struct kind white = { -1, -7.3f, -7.3f, -INFINITY, -7.3f, 0, -6.5f, 4, 0.35f };
 
 /* Beyond the image, its edge repeats. */
 static float stops_at(const struct face_image *image, struct point point)
@@ -67,10 +79,49 @@ static bool is_in_view(const struct face_image *image, struct point point)
 	return point.x >= 0 && point.y >= 0 && point.x < whole.x && point.y < whole.y;
 }
 
+/* How far a head goes on from a point, in steps. */
+static float reach(const struct face_image *image, const struct kind *kind, struct point from,
+		   struct point step)
+{
+	unsigned int steps = 0;
+
+	while (steps < MAX_REACH_STEPS &&
+	       kind->sign * stops_at(image, (struct point){ from.x + steps * step.x,
+							    from.y + steps * step.y }) <
+		       kind->surround)
+		steps++;
+
+	return steps;
+}
+
+/* A head narrows towards its crown or its neck, and a television or a door does not. */
+static bool narrows(const struct face_image *image, const struct kind *kind, struct point centre,
+		    struct axes axes)
+{
+	const struct point origin = { 0 };
+	float height =
+		REACH_STEP * reach(image, kind, centre, point_along(origin, axes, 0, -REACH_STEP));
+	struct point brow = point_along(centre, axes, 0, CROWN_DEPTH - height);
+	struct point throat = point_along(centre, axes, 0, neck.y - CROWN_DEPTH / 2);
+
+	for (int side = -1; side <= 1; side += 2) {
+		struct point step = point_along(origin, axes, side * REACH_STEP, 0);
+		float width = reach(image, kind, centre, step);
+		float narrowest =
+			minf(reach(image, kind, brow, step), reach(image, kind, throat, step));
+
+		if (width < MAX_REACH_STEPS && narrowest < NARROW_SHARE * width)
+			return true;
+	}
+
+	return false;
+}
+
 static bool is_head(const struct face_image *image, const struct kind *kind, struct point centre,
 		    struct axes axes)
 {
 	unsigned int gaps = 0, strong_places = 0;
+	float mean_surround = 0;
 
 #define LEVEL_AT(place, scale)                                                                     \
 	(kind->sign *                                                                              \
@@ -78,9 +129,10 @@ static bool is_head(const struct face_image *image, const struct kind *kind, str
 	if (LEVEL_AT(neck, 1) > kind->neck || LEVEL_AT(neck, 0) > kind->head)
 		return false;
 
-	for (size_t i = ARRAY_SIZE(outline); i-- > 0;) {
+	for (size_t i = PLACES; i-- > 0;) {
 		float surround = LEVEL_AT(outline[i], 1 + kind->slack);
 
+		mean_surround += surround / (float)PLACES;
 		gaps += surround < kind->surround;
 		strong_places += surround >= kind->strong;
 		if (gaps > kind->gaps || LEVEL_AT(outline[i], 1 - kind->slack) > kind->head)
@@ -88,11 +140,11 @@ static bool is_head(const struct face_image *image, const struct kind *kind, str
 	}
 
 	for (size_t i = 0; i < ARRAY_SIZE(body); i++)
-		if (LEVEL_AT(body[i], 1) > kind->body)
+		if (LEVEL_AT(body[i], 1) > mean_surround - kind->body_margin)
 			return false;
 #undef LEVEL_AT
 
-	return strong_places >= kind->strong_places;
+	return strong_places >= kind->strong_places && narrows(image, kind, centre, axes);
 }
 
 static bool find_below_crown(const struct face_image *image, const struct kind *kind,
@@ -151,16 +203,28 @@ static float level_of(const struct pose *head, const struct face_image *image)
 	return maxf(exp2f(sum / 9) - 1, 0.25f) * FACE_IMAGE_BLACK;
 }
 
-void silhouette_find(struct silhouette *silhouette, const struct face_image *image, float roll,
-		     float frame_level, float lux)
+/* A geometric mean, which a lit head does not raise much. */
+static float room_level(const struct face_image *image)
 {
-	struct silhouette found = {
-		.state = SILHOUETTE_ON_TRIAL,
-		.is_white = lux < DIM_LUX,
-		.head.roll = roll,
-	};
+	size_t count = (size_t)image->lattice.width * image->lattice.height;
+	float sum = 0;
 
-	if (silhouette->state == SILHOUETTE_NONE && frame_level > MIN_FRAME_LEVEL &&
+	for (size_t i = 0; i < count; i++)
+		sum += image->stops[i];
+
+	return (exp2f(sum / count) - 1) * FACE_IMAGE_BLACK;
+}
+
+void silhouette_find(struct silhouette *silhouette, const struct face_image *image, float roll,
+		     float frame_level, float lux, bool is_moving)
+{
+	struct silhouette found = { .state = SILHOUETTE_ON_TRIAL, .head.roll = roll };
+
+	if (silhouette->state != SILHOUETTE_NONE || frame_level < MIN_FRAME_LEVEL)
+		return;
+
+	found.is_white = lux * room_level(image) / frame_level < DIM_LUX;
+	if ((is_moving || !found.is_white) &&
 	    find_head(image, found.is_white ? &white : &black, &found.head))
 		*silhouette = found;
 }

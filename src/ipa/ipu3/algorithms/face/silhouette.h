@@ -24,9 +24,12 @@ struct silhouette {
 	unsigned int visible_frames;
 };
 
-/* Starts a trial if the image has a silhouette at this roll, and there is none yet. */
+/*
+ * Starts a trial if the image has a silhouette at this roll, and there is none yet. A lamp may look
+ * like a white one, so those count only while the scene is moving.
+ */
 void silhouette_find(struct silhouette *silhouette, const struct face_image *image, float roll,
-		     float frame_level, float lux);
+		     float frame_level, float lux, bool is_moving);
 
 /* Call for each frame. Measures the silhouette, and ends its trial or forgets it. */
 void silhouette_follow(struct silhouette *silhouette, const struct face_image *image,
