@@ -188,8 +188,8 @@ def run_cam(handler: str, stream: Stream, meter: str = "", idle_ms: int = 0,
                 "BENCHMARK_TIMES": str(int(stream.clock != "stepped")),
                 "BENCHMARK_LUMA": str(int(meter == "luma")),
                 "BENCHMARK_BUSY": str(int(meter == "busy"))}
-    # In a virtual machine, waking another core goes through the host, and the waker is charged
-    # whatever that takes. The stand-in would do it twice for each ioctl, and no driver does.
+    # In a virtual machine, waking an idle core goes through the host, and can cost the waker
+    # milliseconds of CPU time for seconds on end. The stand-in would do it for each ioctl.
     stream = replace(stream, on_one_core=meter == "time")
     if handler == ISOLATED:
         settings["LIBCAMERA_IPA_FORCE_ISOLATION"] = "1"
