@@ -130,6 +130,16 @@ def test_an_imgu_that_gives_errors_is_not_called_wedged():
     assert [problem["id"] for problem in with_status(findings, "problem")] == ["imgu-failed"]
 
 
+@pytest.mark.parametrize("hidden", ["dev/media1", "sys/bus/media/devices/media1"])
+def test_an_imgu_that_a_container_hides_is_a_problem(hidden):
+    result = run(*sim("--pixels", "off", "--machine", "guide"), "sh", "-euc",
+                 f'rm "$IPU3CAM_SIM_ROOT/{hidden}"; exec "$@"', "sh", IPU3CAM, "doctor", "--json",
+                 status=1)
+    problem, = with_status(findings_of(result.stdout), "problem")
+    assert problem["id"] == "cannot-open" and "imgu" in problem["text"].lower()
+    assert "container" in problem["advice"]
+
+
 def test_links_that_were_left_on_are_no_stream():
     assert len(texts(doctor("--fault", "links-on", status=0), "frames")) == 3
 

@@ -26,9 +26,10 @@ static int diagnose(bool as_json)
 		.camera_ids = json_object_new_object(),
 		.as_json = as_json,
 	};
+	bool imgu_is_bound = false;
 
-	if (check_drivers(&report))
-		check_devices(&report);
+	if (check_drivers(&report, &imgu_is_bound))
+		check_devices(&report, imgu_is_bound);
 
 	if (caught_signal()) {
 		json_object_put(report.findings);

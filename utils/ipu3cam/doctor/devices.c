@@ -25,11 +25,13 @@
 
 #define PERMISSION_ADVICE                                                                          \
 	"Run 'sudo usermod -aG video $USER' and log in again, or use the machine's own desktop."
+#define CONTAINER_ADVICE                                                                           \
+	"In a container, pass in /dev/media*, /dev/video* and /dev/v4l-subdev*. Otherwise see 'sudo dmesg | grep ipu3'."
 
 struct device_check {
 	struct report *report;
 	struct ipu3cam_context *context;
-	bool has_imgu;
+	bool imgu_is_bound, has_imgu;
 
 	/* The library's warnings and errors, since they were last reported. */
 	char messages[MAX_MESSAGES][MESSAGE_BYTES];
@@ -80,10 +82,8 @@ static bool open_devices(struct device_check *check)
 		report_add(check->report, FINDING_PROBLEM, "permission", PERMISSION_ADVICE,
 			   "You have no permission to use the cameras (%s)", cause);
 	else if (ret)
-		report_add(
-			check->report, FINDING_PROBLEM, "cannot-open",
-			"In a container, pass in /dev/media*, /dev/video* and /dev/v4l-subdev*. Otherwise see 'sudo dmesg | grep ipu3'.",
-			"The IPU3 cannot be opened: %s", cause);
+		report_add(check->report, FINDING_PROBLEM, "cannot-open", CONTAINER_ADVICE,
+			   "The IPU3 cannot be opened: %s", cause);
 
 	return !ret;
 }
@@ -101,6 +101,11 @@ static bool check_nodes(struct device_check *check)
 			return false;
 		}
 	}
+
+	/* An ImgU with no driver has been reported already. */
+	if (check->imgu_is_bound && !check->has_imgu)
+		report_add(check->report, FINDING_PROBLEM, "cannot-open", CONTAINER_ADVICE,
+			   "The ImgU has its driver, but no media node, so no camera was tried");
 
 	return true;
 }
@@ -312,9 +317,9 @@ static void check_context(struct device_check *check)
 	check_profile(check->report);
 }
 
-void check_devices(struct report *report)
+void check_devices(struct report *report, bool imgu_is_bound)
 {
-	struct device_check check = { .report = report };
+	struct device_check check = { .report = report, .imgu_is_bound = imgu_is_bound };
 
 	if (open_devices(&check))
 		check_context(&check);

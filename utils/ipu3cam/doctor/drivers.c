@@ -114,7 +114,7 @@ static void describe_machine(struct report *report)
 		   ipu3cam_version());
 }
 
-bool check_drivers(struct report *report)
+bool check_drivers(struct report *report, bool *imgu_is_bound)
 {
 	bool bound;
 
@@ -128,6 +128,6 @@ bool check_drivers(struct report *report)
 	}
 
 	bound = check_unit(report, &cio2);
-	check_unit(report, &imgu);
+	*imgu_is_bound = check_unit(report, &imgu);
 	return bound;
 }

@@ -28,12 +28,12 @@ void report_add(struct report *report, enum severity severity, const char *id, c
 int report_finish(struct report *report);
 
 /* Returns whether the CIO2 has its driver, without which there is no more to see. */
-bool check_drivers(struct report *report);
+bool check_drivers(struct report *report, bool *imgu_is_bound);
 
 /* Returns how many sensors and lenses have no driver. */
 unsigned int check_binding(struct report *report, enum severity severity);
 
-void check_devices(struct report *report);
+void check_devices(struct report *report, bool imgu_is_bound);
 
 /* Follows a camera's way to a browser: libcamera, PipeWire and the portal. */
 void check_desktop(struct report *report);
