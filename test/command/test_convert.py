@@ -127,6 +127,17 @@ def test_a_jpeg_is_turned_as_its_exif_says(colours, orientation):
     assert np.abs(read("a.png") - ImageOps.exif_transpose(Image.open("in.jpg"))).max() <= 1
 
 
+@pytest.mark.parametrize("directory", ["ExifIFD", "IFD0"])
+def test_a_dng_has_its_exposure_in_either_directory(colours, directory):
+    Image.fromarray(colours).save("in.png")
+    convert("in.png", "in.dng")
+    run("exiftool", "-n", f"-{directory}:ISO=250", f"-{directory}:ExposureTime=0.02", "in.dng")
+    convert("in.dng", "a.jpg")
+
+    assert run("exiftool", "-n", "-s3", "-ISO", "-ExposureTime", "a.jpg").stdout.split() == [
+        "250", "0.02"]
+
+
 def test_a_file_from_cam_gets_a_hint(tmp_path):
     (tmp_path / "frame-000001.bin").write_bytes(bytes(64 * 48 * 3 // 2))
     assert "--from nv12" in convert("frame-000001.bin", "a.png", status=2).stderr

@@ -124,7 +124,8 @@ def read_tags(path: Path) -> dict[str, Any]:
     with suppress(Exception), tifffile.TiffFile(path) as file:
         tags = file.pages[0].tags
         facts["ours"] = tags.valueof("Software") == "ipu3cam"
-        iso = tags.valueof("ExifTag", {}).get("ISOSpeedRatings", 0)
+        iso = tags.valueof("ExifTag", {}).get("ISOSpeedRatings") or tags.valueof(
+            "ISOSpeedRatings", 0)
         if 10 <= iso <= 102400:
             facts["gain"] = iso / 100
         if tags.valueof("Model", "unknown") != "unknown":

@@ -259,20 +259,53 @@ static void read_colour_tags(TIFF *tiff, struct raw_details *raw)
 	}
 }
 
+/*
+ * The first value of a SHORT or RATIONAL tag, or 0. libtiff's way of passing one depends on the
+ * directory, and on whether its release knows the tag there.
+ */
+static float read_number(TIFF *tiff, uint32_t tag)
+{
+	const TIFFField *field = TIFFFindField(tiff, tag, TIFF_ANY);
+	bool is_float = field && TIFFFieldDataType(field) == TIFF_RATIONAL &&
+			TIFFFieldSetGetSize(field) == sizeof(float);
+	uint32_t long_count = 0;
+	uint16_t count = 0;
+	float number = 0;
+	void *values;
+
+	if (!field || (!is_float && TIFFFieldDataType(field) != TIFF_SHORT))
+		return 0;
+	if (!TIFFFieldPassCount(field))
+		return is_float && TIFFGetField(tiff, tag, &number) ? number : 0;
+
+	if (TIFFFieldReadCount(field) == TIFF_VARIABLE2)
+		TIFFGetField(tiff, tag, &long_count, &values);
+	else
+		TIFFGetField(tiff, tag, &count, &values);
+	if (!count && !long_count)
+		return 0;
+
+	return is_float ? *(float *)values : (float)*(uint16_t *)values;
+}
+
+/* DNG allows these tags in the EXIF directory, or in the first one, where TIFF/EP has them. */
+static void read_exposure(TIFF *tiff, struct raw_details *raw)
+{
+	float seconds = read_number(tiff, EXIFTAG_EXPOSURETIME);
+	float iso = read_number(tiff, EXIFTAG_ISOSPEEDRATINGS);
+
+	if (seconds > 0)
+		raw->exposure_us = fmin(round(seconds * 1e6), INT32_MAX);
+	if (iso > 0)
+		raw->analogue_gain = fminf(iso, UINT16_MAX) / EXIF_ISO_AT_UNITY_GAIN;
+}
+
 /* Leaves the picture's directory. A damaged EXIF directory is passed over. */
 static void read_exif(TIFF *tiff, uint64_t offset, struct raw_details *raw)
 {
-	uint16_t count, *isos;
-	float seconds;
-
 	TIFFSetErrorHandler(NULL);
-	if (!TIFFReadEXIFDirectory(tiff, offset))
-		return;
-
-	if (TIFFGetField(tiff, EXIFTAG_EXPOSURETIME, &seconds) && seconds > 0)
-		raw->exposure_us = fmin(round(seconds * 1e6), INT32_MAX);
-	if (TIFFGetField(tiff, EXIFTAG_ISOSPEEDRATINGS, &count, &isos) && count)
-		raw->analogue_gain = (float)isos[0] / EXIF_ISO_AT_UNITY_GAIN;
+	if (TIFFReadEXIFDirectory(tiff, offset))
+		read_exposure(tiff, raw);
 }
 
 static bool holds_raw(TIFF *tiff)
@@ -432,6 +465,7 @@ int picture_read_dng(FILE *stream, const char *name, struct picture *picture)
 	if (TIFFGetField(tiff, TIFFTAG_MODEL, &model) && strcmp(model, UNKNOWN_MODEL) != 0)
 		snprintf(raw.model, sizeof(raw.model), "%s", model);
 	read_colour_tags(tiff, &raw);
+	read_exposure(tiff, &raw);
 	TIFFGetField(tiff, TIFFTAG_ORIENTATION, &orientation);
 	TIFFGetField(tiff, TIFFTAG_EXIFIFD, &exif_offset);
 
