@@ -230,9 +230,12 @@ void instance_post(struct instance *instance, const struct ipu3_uapi_stats_3a *s
 		stats_copy_used(&shared->stats, stats, &runtime->extent);
 
 	shared->input = runtime->reply.input;
-	shared->is_urgent = instance->is_urgent = is_urgent;
 	shared->call = ++instance->call;
 	instance->phase = INSTANCE_BUSY;
+
+	/* The worker reads this after it has answered, so it may still be doing that. */
+	__atomic_store_n(&shared->is_urgent, is_urgent, __ATOMIC_RELAXED);
+	instance->is_urgent = is_urgent;
 
 	/* No write can block: the filter keeps the worker from filling the request counter. */
 	if (!runtime->in_process)
