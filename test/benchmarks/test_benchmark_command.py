@@ -5,8 +5,11 @@ import re
 import sys
 
 import numpy as np
-from comparison.slices import steady_totals
 from rig import SOURCE, run
+
+sys.path.insert(0, str(SOURCE / "utils"))
+from comparison.slices import steady_totals  # noqa: E402
+from comparison.table import Row, Samples, row_text  # noqa: E402
 
 COMPARE = [sys.executable, "-B", SOURCE / "test/benchmarks/compare.py"]
 
@@ -70,6 +73,17 @@ def test_a_slow_spell_is_left_out_but_uneven_work_is_kept():
     totals, disturbed = steady_totals(rounds)
 
     assert totals == [12.25, 13.25, 13.5, 15] and disturbed == 8
+
+
+def test_a_row_with_replaced_slices_also_gives_its_ratio_as_run():
+    samples, row = Samples(), Row("CPU")
+    for ours in [1, 1], [1, 5], [5, 1]:
+        samples.add_slices(row, "ipu3cam", np.array(ours, float))
+        samples.add_slices(row, "built-in", np.array([2.0, 2.0]))
+
+    assert samples.ratio(row, "built-in") == 0.5
+    assert row_text(samples, row).endswith(
+        "(slices replaced: ipu3cam 2 of 6; 1.50x built-in as run)")
 
 
 def test_a_mistake_is_named():

@@ -84,6 +84,20 @@ def heading() -> str:
     return line("", [*HANDLERS, "/built-in", "/isolated"], "range", "at most")
 
 
+def disturbance_text(samples: Samples, row: Row) -> str:
+    """Replacing slices can take out real work too, so the ratio without that is shown."""
+    rounds = samples.slices[row]
+    counts = [f"{handler} {count} of {sum(map(len, rounds[handler]))}"
+              for handler, count in samples.disturbed[row].items() if count]
+    if not counts or not row.compared:
+        return ""
+
+    ratios = [ours.sum() / theirs.sum()
+              for ours, theirs in zip(rounds.get(OURS, []), rounds.get(BUILT_IN, []))]
+    as_run = f"; {statistics.median(ratios):.2f}x built-in as run" if ratios else ""
+    return f" (slices replaced: {', '.join(counts)}{as_run})"
+
+
 def row_text(samples: Samples, row: Row) -> str:
     cells = [number(samples.median(row, handler), row.decimals) for handler in HANDLERS]
     cells += [number(samples.ratio(row, other), 2) for other in (BUILT_IN, ISOLATED)]
@@ -91,8 +105,4 @@ def row_text(samples: Samples, row: Row) -> str:
     spread = f"{min(ratios):.2f}-{max(ratios):.2f}" if len(ratios) > 1 else ""
     verdict = ", ".join(f"{limit}: {'met' if met else 'MISSED'}"
                         for limit, met in samples.checks(row))
-    disturbed = [f"{count} of {handler}" for handler, count in samples.disturbed[row].items()
-                 if count and row.compared]
-    if disturbed:
-        verdict += f" (disturbed slices: {', '.join(disturbed)})"
-    return line(row.label, cells, spread, verdict)
+    return line(row.label, cells, spread, verdict + disturbance_text(samples, row))
