@@ -33,10 +33,10 @@ static const struct curve pale_room_stops = { 2, { 3, 7.5f }, { 0.8f, 1.4f } };
 /* A face is surer than a subject that metering guesses at, and may be lifted this much further. */
 #define BACKLIGHT_FACTOR 1.5f
 
-/* A silhouette is brought this far for its face to be found. The first is six codes. */
+/* The levels to which a silhouette is brought, so that the statistics can show its face. */
 #define BLACK_SILHOUETTE_LEVEL 0.025f
 #define WHITE_SILHOUETTE_LEVEL 0.45f
-#define MAX_SILHOUETTE_CUT 4
+#define MAX_SILHOUETTE_CUT 4 /* in stops */
 
 /* The tone curve takes over a lift once highlights would pass this level. */
 #define HIGHLIGHT_LEVEL 0.8f

@@ -4,7 +4,10 @@
 #include <assert.h>
 #include <emmintrin.h>
 
-/* Pixels are integers, and coarse enough for a feature of a face to fit 16 bits. */
+/*
+ * Pixels are integers, and coarse enough for a feature to fit 16 bits. The largest features wrap
+ * where their light and dark parts are over four stops apart, which costs only a wrong vote.
+ */
 #define PIXELS_PER_STOP 32
 
 /* The standard deviation below which a window is blank, in stops. */
@@ -46,8 +49,7 @@
 #define FEATURE_COLUMNS 6
 #define FEATURE_ROWS 10
 
-/* One unit of work is one tree for CASCADE_LANES windows, or the integration of this many pixels.
- */
+/* A unit of work is one tree for CASCADE_LANES windows, or the integration of this many pixels. */
 #define PIXELS_PER_WORK 3
 
 static_assert(CASCADE_STRIDE >= TILE_SIDE + CASCADE_LANES, "a row's last lanes would wrap");
@@ -128,7 +130,7 @@ static inline sum_lanes rect_sums(const uint16_t *window, const uint16_t corners
 
 /*
  * The standard deviation times the area, within a border of one pixel, as the cascade was trained.
- * The sum of half that area fits 16 bits.
+ * The area is summed in two halves, since only that much fits 16 bits.
  */
 static window_lanes contrasts(const struct detector *detector, size_t origin)
 {

@@ -254,7 +254,7 @@ static void publish(struct face_detection *detection, struct faces *faces,
 static void watch_silhouette(struct face_detection *detection, struct context *context,
 			     const struct zones *zones)
 {
-	/* From the way that the camera was last held, which a change of scene tries at once. */
+	/* The rolls to try, from that of the last face. A new scene gets the first at once. */
 	static const int quarter_turns[] = { 0, 1, -1, 0, 2 };
 	struct silhouette *silhouette = &detection->silhouette;
 	struct faces *faces = &context->faces;

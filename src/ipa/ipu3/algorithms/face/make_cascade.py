@@ -19,7 +19,10 @@ def words(element: Element, path: str = ".") -> list[str]:
 
 
 def each(number: float) -> str:
-    """Three thresholds of the usual cascade saturate, far beyond what faces reach."""
+    """A number for each lane, held to 16 bits.
+
+    That lowers three thresholds of the usual cascade to 0.5, which is still far beyond a face.
+    """
     return f"CASCADE_EACH({max(-0x8000, min(round(number), 0x7fff))})"
 
 

@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: LGPL-2.1-or-later
 #include "silhouette.h"
 
-/* A silhouette is white in a dim scene, and black in a bright one. The others are shadows or sky.
+/*
+ * Below this light only white silhouettes are looked for, and above it only black ones. A black
+ * shape in a dim scene is a shadow, and a white shape in a bright one is sky.
  */
 #define DIM_LUX 25
 #define MIN_FRAME_LEVEL 0.05f /* in a darker frame, everything is black */
@@ -46,7 +48,10 @@ enum {
 	PLACES = ARRAY_SIZE(outline)
 };
 
-/* Levels are the image's stops times the sign, so that a head is always below its surroundings. */
+/*
+ * The levels that make a black or a white silhouette. They are the image's stops times the sign, so
+ * that a head's level is always lower than that of its surroundings.
+ */
 struct kind {
 	float sign;
 	float head;	   /* at most, within the outline */
@@ -169,7 +174,7 @@ static bool find_below_crown(const struct face_image *image, const struct kind *
 	return false;
 }
 
-/* Tries each place where the surroundings lie just above a head's level, since those are few. */
+/* Tries as a crown each cell that has a head's level while the one above has not. Those are few. */
 static bool find_head(const struct face_image *image, const struct kind *kind, struct pose *head)
 {
 	struct axes unit = axes_of(head->roll, 1);
