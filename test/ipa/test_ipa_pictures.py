@@ -133,3 +133,15 @@ def test_a_soft_scene_is_scanned_once_though_exposure_moves_at_first():
 @pytest.mark.parametrize("lux", [10, 10000])
 def test_moving_exposure_makes_no_focus_out_of_paper(lux):
     assert cold_start_of_the_lens("paper", lux)["af_state"] == "failed"
+
+
+@pytest.mark.parametrize("lux", [100, 170])
+def test_white_balance_holds_through_the_focus_scan_and_the_black_level_probe(lux):
+    result = run(*sim("--scene", outside("scenes/interior.hdr"), "--lux", lux), IPU3CAM, "capture",
+                 "--camera", "back", "--size", "320x240", "--skip", 0, "--frames", 40,
+                 "--metadata", "-")
+    frames = [json.loads(line) for line in result.stdout.splitlines()][10:]
+
+    assert frames[0]["af_state"] == "searching" and frames[-1]["af_state"] == "converged"
+    assert min(frame["exposure_us"] for frame in frames) < 0.8 * frames[0]["exposure_us"]
+    assert {frame["awb_state"] for frame in frames} == {"converged"}

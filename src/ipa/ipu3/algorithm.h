@@ -42,10 +42,12 @@ struct context {
 	struct faces faces;
 	struct metered metered;
 	bool exposure_moving;
+	bool lens_moving;	   /* a focus scan may have blurred the measured frame */
 	float black_reduction;	   /* subtract this much less, to see into a blank frame */
 	bool black_is_unsure;	   /* it is still being measured */
 	bool black_has_fallen;	   /* since the measured frame, which was therefore too dark */
 	bool wants_exposure_probe; /* from the BLC to the AGC, which clears it */
+	bool is_probing;	   /* so the measured frame may be one of the probe's */
 	float flicker_period_s;	   /* that the exposure time should be a multiple of, or 0 */
 	float kelvin;
 	float total_gain; /* analogue by digital, of the next frame */

@@ -351,6 +351,7 @@ static void focus_prepare(void *self, struct context *context, const struct fram
 			limit_code(context, lens_code_at(&focus->codes, controls->lens_dioptres));
 
 	frame->output->settings.lens_code = llroundf(focus->lens_code);
+	context->lens_moving = is_busy(focus);
 
 	REPORT(metadata, AF_STATE, af_state, search_state(focus));
 	REPORT(metadata, AF_PAUSE_STATE, af_pause_state, focus->pause);

@@ -13,6 +13,20 @@
 /* In stops a frame, after a face is found or lost: the light itself has not changed. */
 #define GLIDE_SPEED 0.01f
 
+/* The most that blur changes a frame's level and its mean colour, as it spreads what clipped. */
+#define BLUR_LEVEL_STOPS 0.15f
+#define BLUR_CHROMA_STOPS 0.04f
+
+/* The last estimate from the scene, and what it was made from. */
+struct scene_estimate {
+	bool is_valid;
+	bool is_confirmed; /* it agreed with the one before; at first each moves the shading */
+	struct chroma light;
+	enum ipu3cam_awb_mode mode;
+	float level;
+	struct chroma mean;
+};
+
 struct white_balance {
 	struct white_locus locus;
 	float mode_kelvins[AWB_MODES][2];
@@ -20,6 +34,7 @@ struct white_balance {
 	float dead_band; /* in stops */
 	struct illuminant_prior prior;
 
+	struct scene_estimate scene;
 	struct chroma goal;
 	struct chroma current;
 	bool starting; /* jumps to each estimate until the exposure has settled */
@@ -147,22 +162,59 @@ static void approach_goal(struct white_balance *balance)
 		!balance->starting && distance(*current, last) < speed * balance->dead_band / 3;
 }
 
-static bool estimate_light(const struct white_balance *balance, const struct context *context,
+/*
+ * A focus scan blurs the edges and highlights that the estimate rests on, and the BLC's probe
+ * changes what clips. Neither must pass for a change of light.
+ */
+static bool last_estimate_stands(const struct scene_estimate *last,
+				 const struct scene_estimate *now, const struct context *context)
+{
+	if (!last->is_valid || now->mode != last->mode)
+		return false;
+	if (context->is_probing)
+		return true;
+
+	return context->lens_moving && last->is_confirmed &&
+	       fabsf(log2f(now->level / last->level)) < BLUR_LEVEL_STOPS &&
+	       distance(now->mean, last->mean) < BLUR_CHROMA_STOPS;
+}
+
+static void estimate_scene(struct white_balance *balance, const struct context *context,
+			   const struct frame *frame, const float range[2])
+{
+	const struct zones *zones = frame->zones;
+	struct scene_estimate *last = &balance->scene;
+	float level = maxf(zones->level, 1e-6f);
+	struct scene_estimate now = {
+		.mode = frame->next_controls.awb_mode,
+		.level = level,
+		.mean = chroma_from_ratios(maxf(zones->red_level, 1e-6f) / level,
+					   maxf(zones->blue_level, 1e-6f) / level),
+	};
+
+	if (last_estimate_stands(last, &now, context))
+		return;
+
+	now.is_valid = illuminant_estimate(&balance->prior, zones, context->lux, range, &now.light);
+	now.is_confirmed = last->is_valid && distance(now.light, last->light) < balance->dead_band;
+	*last = now;
+}
+
+static bool estimate_light(struct white_balance *balance, const struct context *context,
 			   const struct frame *frame, struct chroma *light)
 {
-	struct chroma scene_light, skin;
+	const struct scene_estimate *scene = &balance->scene;
+	struct chroma skin;
 	float range[2];
-	bool has_scene;
 
 	find_cool_range(balance, frame->next_controls.awb_mode, range);
-	has_scene = illuminant_estimate(&balance->prior, frame->zones, context->lux, range,
-					&scene_light);
+	estimate_scene(balance, context, frame, range);
 
 	if (skin_chroma(&context->faces, &skin))
-		*light = skin_light_estimate(&balance->prior, skin, has_scene ? &scene_light : NULL,
-					     range);
-	else if (has_scene)
-		*light = scene_light;
+		*light = skin_light_estimate(&balance->prior, skin,
+					     scene->is_valid ? &scene->light : NULL, range);
+	else if (scene->is_valid)
+		*light = scene->light;
 	else
 		return false;
 

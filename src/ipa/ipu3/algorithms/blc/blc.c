@@ -104,7 +104,7 @@ static void black_level_prepare(void *self, struct context *context, const struc
 	uint32_t code = frame_next_settings(frame)->gain_code;
 	struct black_level *black = self;
 
-	pedestal_prepare(&black->pedestal, frame);
+	pedestal_prepare(&black->pedestal, context, frame);
 	set_black(black, context, sensor_gain(&context->sensor, code));
 }
 

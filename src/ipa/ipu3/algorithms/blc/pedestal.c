@@ -213,11 +213,11 @@ static void compare_frames(struct pedestal *pedestal, struct context *context,
  */
 static void schedule_probe(struct pedestal *pedestal, struct context *context)
 {
-	if (context->exposure_moving || pedestal->is_focusing || pedestal->frames_to_watch ||
+	if (context->exposure_moving || context->lens_moving || pedestal->frames_to_watch ||
 	    --pedestal->frames_to_probe)
 		return;
 
-	context->wants_exposure_probe = true;
+	context->wants_exposure_probe = context->is_probing = true;
 	pedestal->frames_to_probe = FRAMES_BETWEEN_PROBES * ++pedestal->probes;
 }
 
@@ -241,7 +241,7 @@ void pedestal_measure(struct pedestal *pedestal, struct context *context, const 
 	context->black_is_unsure = pedestal->needs_reading && pedestal->probes < PROBES_TO_WAIT_FOR;
 }
 
-void pedestal_prepare(struct pedestal *pedestal, const struct frame *frame)
+void pedestal_prepare(struct pedestal *pedestal, struct context *context, const struct frame *frame)
 {
 	const struct ipu3cam_ipa_settings *planned = &frame->output->settings;
 
@@ -252,5 +252,6 @@ void pedestal_prepare(struct pedestal *pedestal, const struct frame *frame)
 		pedestal->frames_to_watch--;
 
 	pedestal->last_planned = *planned;
-	pedestal->is_focusing = frame->output->measured.af_state == IPU3CAM_SEARCH_SEARCHING;
+	if (!pedestal->frames_to_watch || context->exposure_moving)
+		context->is_probing = false;
 }

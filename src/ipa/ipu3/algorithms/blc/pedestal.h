@@ -26,7 +26,6 @@ struct pedestal {
 	unsigned int frames_to_watch;
 
 	bool needs_reading;
-	bool is_focusing;
 	unsigned int probes;
 	unsigned int frames_to_probe;
 };
@@ -34,4 +33,5 @@ struct pedestal {
 void pedestal_start(struct pedestal *pedestal, struct context *context);
 void pedestal_measure(struct pedestal *pedestal, struct context *context,
 		      const struct frame *frame);
-void pedestal_prepare(struct pedestal *pedestal, const struct frame *frame);
+void pedestal_prepare(struct pedestal *pedestal, struct context *context,
+		      const struct frame *frame);
