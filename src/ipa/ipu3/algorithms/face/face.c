@@ -80,7 +80,7 @@ static void search_tile(struct face_detection *detection, const struct context *
 
 	for (unsigned int i = 0; i < count; i++) {
 		struct skin skin = skin_measure(zones, &detection->image, &candidates[i]);
-		float doubt = context->sensor.mode.bayer_order == IPU3CAM_BAYER_MONO
+		float doubt = sensor_is_mono(&context->sensor)
 				      ? 0
 				      : skin_doubt(&skin, context->processing.colour_gain);
 
@@ -263,12 +263,16 @@ static void watch_silhouette(struct face_detection *detection, struct context *c
 	size_t turn = is_new_scene ? 0 : detection->frames / interval % ARRAY_SIZE(quarter_turns);
 	bool had_one = faces->silhouette_level > 0, has_one;
 
+	/* A still white shape is more likely a lamp. In infrared, metering itself stops clipping.
+	 */
+	bool may_be_white = detection->urgent_frames && !sensor_is_mono(&context->sensor);
+
 	if (faces->count)
 		silhouette->state = SILHOUETTE_NONE;
 	else if (is_new_scene || detection->frames % interval == 0)
 		silhouette_find(silhouette, &detection->image,
 				detection->search.roll + QUARTER_TURN * quarter_turns[turn],
-				zones->level, context->lux, detection->urgent_frames);
+				zones->level, context->lux, may_be_white);
 	silhouette_follow(silhouette, &detection->image, zones->level);
 
 	has_one = silhouette->state == SILHOUETTE_ON_TRIAL;

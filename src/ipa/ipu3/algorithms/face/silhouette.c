@@ -221,7 +221,7 @@ static float room_level(const struct face_image *image)
 }
 
 void silhouette_find(struct silhouette *silhouette, const struct face_image *image, float roll,
-		     float frame_level, float lux, bool is_moving)
+		     float frame_level, float lux, bool may_be_white)
 {
 	struct silhouette found = { .state = SILHOUETTE_ON_TRIAL, .head.roll = roll };
 
@@ -229,7 +229,7 @@ void silhouette_find(struct silhouette *silhouette, const struct face_image *ima
 		return;
 
 	found.is_white = lux * room_level(image) / frame_level < DIM_LUX;
-	if ((is_moving || !found.is_white) &&
+	if ((may_be_white || !found.is_white) &&
 	    find_head(image, found.is_white ? &white : &black, &found.head))
 		*silhouette = found;
 }

@@ -24,12 +24,9 @@ struct silhouette {
 	unsigned int visible_frames;
 };
 
-/*
- * Starts a trial if the image has a silhouette at this roll, and there is none yet. A lamp may look
- * like a white one, so those count only while the scene is moving.
- */
+/* Starts a trial if the image has a silhouette at this roll, and there is none yet. */
 void silhouette_find(struct silhouette *silhouette, const struct face_image *image, float roll,
-		     float frame_level, float lux, bool is_moving);
+		     float frame_level, float lux, bool may_be_white);
 
 /* Call for each frame. Measures the silhouette, and ends its trial or forgets it. */
 void silhouette_follow(struct silhouette *silhouette, const struct face_image *image,

@@ -64,9 +64,10 @@ static bool differ_at_gain(const struct thumbnail *before, const struct thumbnai
 
 	for (size_t i = 0; i < ARRAY_SIZE(now->stops); i++) {
 		float expected = fast_log2((fast_exp2(before->stops[i]) - 1) * gain + 1);
+		float error = minf(expected, HIGHEST_STOPS) - minf(now->stops[i], HIGHEST_STOPS);
+		int stays_clipped = minf(before->stops[i], now->stops[i]) > HIGHEST_STOPS;
 
-		count += fabsf(minf(expected, HIGHEST_STOPS) - minf(now->stops[i], HIGHEST_STOPS)) >
-			 DIFFERENT_STOPS;
+		count += (fabsf(error) > DIFFERENT_STOPS) & !stays_clipped;
 	}
 
 	return count >= DIFFERENT_POINTS;
