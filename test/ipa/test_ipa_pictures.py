@@ -145,3 +145,10 @@ def test_white_balance_holds_through_the_focus_scan_and_the_black_level_probe(lu
     assert frames[0]["af_state"] == "searching" and frames[-1]["af_state"] == "converged"
     assert min(frame["exposure_us"] for frame in frames) < 0.8 * frames[0]["exposure_us"]
     assert {frame["awb_state"] for frame in frames} == {"converged"}
+
+
+def test_a_still_picture_does_not_wait_for_the_last_percent_of_white_balance():
+    result = run(*sim("--scene", outside("scenes/interior.hdr"), "--lux", 60), IPU3CAM, "capture",
+                 "--camera", "back", "--size", "320x240", "--metadata", "-")
+
+    assert json.loads(result.stdout)["sequence"] < 26

@@ -282,6 +282,13 @@ static void keep_to_mode(struct white_balance *balance, enum ipu3cam_awb_mode mo
 	balance->frames_to_skip = 0;
 }
 
+/* The end of an approach is too small to see, and a still picture need not wait for it. */
+static bool has_converged(const struct white_balance *balance)
+{
+	return balance->settled || (!balance->starting &&
+				    distance(balance->current, balance->goal) < balance->dead_band);
+}
+
 static void white_balance_prepare(void *self, struct context *context, const struct frame *frame)
 {
 	const struct ipu3cam_controls *controls = &frame->next_controls;
@@ -296,7 +303,8 @@ static void white_balance_prepare(void *self, struct context *context, const str
 	} else {
 		keep_to_mode(balance, controls->awb_mode);
 		publish(balance, context, balance->current);
-		state = balance->settled ? IPU3CAM_SEARCH_CONVERGED : IPU3CAM_SEARCH_SEARCHING;
+		state = has_converged(balance) ? IPU3CAM_SEARCH_CONVERGED
+					       : IPU3CAM_SEARCH_SEARCHING;
 	}
 
 	REPORT(&frame->output->measured, AWB_STATE, awb_state, state);
