@@ -223,6 +223,15 @@ def test_a_mistake_in_the_profile_is_shown(config):
     assert "profile.yaml:2" in texts(doctor("--machine", "guide", status=0), "library")[0]
 
 
+def test_a_copy_of_the_first_releases_profile_is_warned_of_until_it_is_corrected(config):
+    old = (SOURCE / "test/pipeline/stored/profile.yaml").read_text()
+    config.mkdir(parents=True)
+    for text, warnings in [(old, 1), (old.replace("picture-latency: 0", "picture-latency: 1"), 0),
+                           ("version: 1\nimgu:\n  picture-latency: 0\n", 0)]:
+        (config / "profile.yaml").write_text(text)
+        assert len(texts(doctor("--machine", "guide", status=0), "profile-old")) == warnings
+
+
 def test_pipewire_is_followed_from_disabled_through_enabled_to_stale(config):
     assert texts(doctor("--machine", "guide", status=0), "pipewire-disabled")
 

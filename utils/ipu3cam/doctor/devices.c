@@ -12,6 +12,7 @@
 #include <ipu3cam/ipa_session.h>
 #include <ipu3cam/observer.h>
 
+#include "../files/whole_file.h"
 #include "../selftest/bench.h"
 #include "../streaming/stream.h"
 #include "../system/profile_path.h"
@@ -22,6 +23,7 @@
 
 #define MAX_MESSAGES 16
 #define MESSAGE_BYTES 640
+#define MAX_PROFILE_BYTES (1 << 20)
 
 #define PERMISSION_ADVICE                                                                          \
 	"Run 'sudo usermod -aG video $USER' and log in again, or use the machine's own desktop."
@@ -266,11 +268,35 @@ static void check_cameras(struct device_check *check, bool may_stream)
 	}
 }
 
+/* Such a copy is known by a comment of that release, and by a value that the self-test replaces. */
+static bool is_copy_of_old_profile(const char *path)
+{
+	static const char *const marks[] = { "Owners disagree on whether their",
+					     "picture-latency: 0" };
+	bool is_copy = true;
+	size_t size;
+	char *bytes;
+
+	if (read_whole_file(path, MAX_PROFILE_BYTES, &bytes, &size))
+		return false;
+
+	for (size_t i = 0; i < ARRAY_SIZE(marks); i++)
+		is_copy = is_copy && memmem(bytes, size, marks[i], strlen(marks[i]));
+	free(bytes);
+
+	return is_copy;
+}
+
 static void check_profile(struct report *report)
 {
 	char path[PATH_MAX];
+	bool exists = !profile_file_path(path) && !access(path, F_OK);
 
-	if (!profile_file_path(path) && !access(path, F_OK))
+	if (exists && is_copy_of_old_profile(path))
+		report_add(report, FINDING_WARNING, "profile-old",
+			   "Keep only your own changes in it, or run 'ipu3cam doctor --selftest'.",
+			   "%s is a copy of release 0.1.0's, which has two wrong timings", path);
+	else if (exists)
 		report_add(report, FINDING_OK, "profile", NULL, "Your hardware profile is %s",
 			   path);
 	else
