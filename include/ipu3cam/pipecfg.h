@@ -34,8 +34,7 @@ enum ipu3cam_pipe_node {
 enum ipu3cam_pipecfg_flags {
 	/* Of two streams, the first must be on the output node and the second on the viewfinder. */
 	IPU3CAM_PIPECFG_KEEP_ORDER = 1 << 0,
-	/* Refuse to scale the viewfinder below 1/16, where the driver's filter goes out of range.
-	 */
+	/* Refuse to scale the viewfinder below 1/16, beyond the range of the driver's filter. */
 	IPU3CAM_PIPECFG_LIMIT_SCALER = 1 << 1,
 	/*
 	 * Unless the order is kept, sooner change a size than crop one stream from the middle of

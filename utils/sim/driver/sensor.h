@@ -46,8 +46,7 @@ bool sensor_has_events(const struct sensor *sensor);
 /* The active format, for link validation. */
 struct v4l2_mbus_framefmt sensor_format(const struct sensor *sensor);
 
-/* For the CIO2's start: 0, -ENOENT with neither LINK_FREQ nor PIXEL_RATE, -EINVAL for a rate of 0.
- */
+/* For the CIO2's start: -ENOENT with neither LINK_FREQ nor PIXEL_RATE, -EINVAL for a rate of 0. */
 int sensor_check_link_rate(struct sensor *sensor);
 
 int sensor_start(struct sensor *sensor);

@@ -263,8 +263,7 @@ static void watch_silhouette(struct face_detection *detection, struct context *c
 	size_t turn = is_new_scene ? 0 : detection->frames / interval % ARRAY_SIZE(quarter_turns);
 	bool had_one = faces->silhouette_level > 0, has_one;
 
-	/* A still white shape is more likely a lamp. In infrared, metering itself stops clipping.
-	 */
+	/* A still white shape is more likely a lamp. Infrared metering itself stops clipping. */
 	bool may_be_white = detection->urgent_frames && !sensor_is_mono(&context->sensor);
 
 	if (faces->count)
