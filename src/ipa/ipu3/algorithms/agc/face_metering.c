@@ -119,7 +119,7 @@ static struct limits skin_limits(const struct context *context, const struct fra
 	float at = luminance(context, frame, level), scale = scene->target / USUAL_TARGET;
 
 	/* All skin reflects about as much infrared, and its surroundings are unlit. */
-	if (context->sensor.mode.bayer_order == IPU3CAM_BAYER_MONO)
+	if (sensor_is_mono(&context->sensor))
 		return (struct limits){ scene->target, scene->target };
 
 	return (struct limits){ level_of_lightness(curve_at(&skin_floor, at)) * scale,
@@ -160,7 +160,7 @@ static float gain_for_faces(const struct face_metering *metering, const struct c
 			     before_lift(SKIN_PEAK_LEVEL, lift) / skin_peak(context, &face->skin)));
 	}
 
-	if (context->sensor.mode.bayer_order != IPU3CAM_BAYER_MONO)
+	if (!sensor_is_mono(&context->sensor))
 		raised = minf(raised, room + BACKLIGHT_FACTOR * scene->backlight_stops);
 
 	gain = raised;

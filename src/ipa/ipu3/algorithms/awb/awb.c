@@ -68,19 +68,15 @@ static void white_balance_read(void *self, struct yaml_value *section)
 		read_range(yaml_get(modes, names[i]), 1500, 15000, balance->mode_kelvins[i]);
 }
 
-static bool is_mono(const struct context *context)
-{
-	return context->sensor.mode.bayer_order == IPU3CAM_BAYER_MONO;
-}
-
 static void publish(const struct white_balance *balance, struct context *context,
 		    struct chroma white)
 {
 	float *gain = context->processing.colour_gain;
 
-	gain[RED] = is_mono(context) ? 1 : clampf(1 / chroma_red(white), 0.125f, 8);
+	gain[RED] = sensor_is_mono(&context->sensor) ? 1 : clampf(1 / chroma_red(white), 0.125f, 8);
 	gain[GREEN] = 1;
-	gain[BLUE] = is_mono(context) ? 1 : clampf(1 / chroma_blue(white), 0.125f, 8);
+	gain[BLUE] =
+		sensor_is_mono(&context->sensor) ? 1 : clampf(1 / chroma_blue(white), 0.125f, 8);
 	context->kelvin = locus_kelvin(&balance->locus, white.cool);
 }
 
@@ -227,7 +223,7 @@ static void white_balance_measure(void *self, struct context *context, const str
 	struct white_balance *balance = self;
 	struct chroma light;
 
-	if (is_mono(context) || controls->white_balance_mode != IPU3CAM_MODE_AUTO)
+	if (sensor_is_mono(&context->sensor) || controls->white_balance_mode != IPU3CAM_MODE_AUTO)
 		return;
 
 	if (balance->frames_to_skip)
@@ -295,7 +291,7 @@ static void white_balance_prepare(void *self, struct context *context, const str
 	enum ipu3cam_search_state state = IPU3CAM_SEARCH_IDLE;
 	struct white_balance *balance = self;
 
-	if (is_mono(context))
+	if (sensor_is_mono(&context->sensor))
 		return;
 
 	if (controls->white_balance_mode == IPU3CAM_MODE_MANUAL) {
