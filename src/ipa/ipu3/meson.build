@@ -29,6 +29,7 @@ ipa_sources = ipa_memory_sources + files(
   'algorithms/face/detector.c',
   'algorithms/face/face.c',
   'algorithms/face/face_image.c',
+  'algorithms/face/outline.c',
   'algorithms/face/patch.c',
   'algorithms/face/search.c',
   'algorithms/face/silhouette.c',

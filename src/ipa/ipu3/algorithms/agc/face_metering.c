@@ -170,7 +170,7 @@ static float gain_for_faces(const struct face_metering *metering, const struct c
 	return gain;
 }
 
-/* Its level is mostly rounding or clipping at first, so it leads only a stop at a time. */
+/* A black one's level is mostly rounding at first, so it leads only a stop at a time. */
 static float correction_for_silhouette(const struct faces *faces,
 				       const struct scene_metering *scene)
 {

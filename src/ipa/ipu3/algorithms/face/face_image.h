@@ -57,6 +57,15 @@ static inline struct point face_image_size(const struct face_image *image)
 	return (struct point){ image->lattice.width, image->lattice.height * image->aspect };
 }
 
+/* The cell under a point. Beyond the image, its edge repeats. */
+static inline float face_image_at(const struct face_image *image, struct point point)
+{
+	int column = clampf(point.x, 0, image->lattice.width - 1);
+	int row = clampf(point.y / image->aspect, 0, image->lattice.height - 1);
+
+	return image->stops[row * image->lattice.width + column];
+}
+
 static inline bool poses_overlap(const struct pose *a, const struct pose *b)
 {
 	return hypotf(a->centre.x - b->centre.x, a->centre.y - b->centre.y) <
