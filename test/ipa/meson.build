@@ -4,8 +4,8 @@ ipa_plant = static_library('ipa_plant',
                            include_directories: include_directories('../support'),
                            dependencies: [src_headers, libdl, libpng])
 
-foreach name : ['colour', 'exposure', 'exposure_steps', 'faces', 'focus', 'learning', 'module',
-                'parameters']
+foreach name : ['colour', 'exposure', 'exposure_steps', 'faces', 'flicker', 'focus', 'learning',
+                'module', 'parameters']
   test('ipa_' + name,
        executable('ipa_' + name + '_test', name + '_test.cpp',
                   link_with: ipa_plant, dependencies: test_deps),
